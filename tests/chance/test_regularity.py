@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from lengthwise._chance.recurrence import recurrences
+from lengthwise._chance.recurrence import displaced, recurrences
 from lengthwise._chance.regularity import regularly_spaced
 
 IRREGULAR, J = np.random.default_rng(0).random(300), np.arange(30)
@@ -33,3 +33,11 @@ def test_a_grid_is_no_regularity_if_it_is_far_finer_than_the_spacing():
 @pytest.mark.parametrize("tolerance", [1e-6, 1e-5, 5e-5])
 def test_differences_that_merely_crowd_do_not_recur(tolerance):
     assert recurrences(np.sort(IRREGULAR), tolerance).relations == 0
+
+
+def test_crowded_lengths_are_not_taken_for_displaced_ones():
+    rng = np.random.default_rng(0)
+    position, unrelated = np.sort(rng.random(40)), np.sort(rng.random(90))
+    assert displaced(position, unrelated, 5e-5) == 0
+    off = np.abs(position[1:36:2] - position[36:0:-2]) + position[39] - position[38]
+    assert displaced(position, np.sort([*off, *unrelated[::9]]), 2e-6) >= 18

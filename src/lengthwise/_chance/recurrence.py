@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lengthwise._chance.arrays import Floats, within
+from lengthwise._chance.arrays import Floats, nearest, within
 
 FEWEST_DISPLACED = 3
 
@@ -72,16 +72,25 @@ def displaced(position: Floats, lengths: Floats, tolerance: float) -> int:
     lengths = lengths[np.diff(lengths, prepend=-np.inf) > _APART * tolerance]
     if len(distances) < FEWEST_DISPLACED or len(lengths) < FEWEST_DISPLACED:
         return 0
-    targets = np.abs(np.concatenate([lengths, -lengths])[:, None] + distances)  # one column for each displacement
-    nearest = np.searchsorted((distances[1:] + distances[:-1]) / 2, targets)
-    misses = np.abs(targets - distances[nearest])
+    steps = np.concatenate([lengths, -lengths])[:, None]
+
+    def misses_by(displacements: Floats) -> Floats:
+        """For each length, either way, and each displacement, how far the nearest distance is."""
+        targets = np.abs(steps + displacements)
+        return np.asarray(np.abs(targets - distances[nearest(distances, targets)]))
+
+    misses = misses_by(distances)
     hits = misses <= tolerance
     best = int(hits.sum(0).argmax())
-    matched = pairs[nearest[hits[:, best], best]]
+    matched = pairs[nearest(distances, np.abs(steps[hits[:, best], 0] + distances[best]))]
     if len(matched) < FEWEST_DISPLACED or np.bincount(matched.ravel()).max() >= len(matched) - 1:
         return 0  # a point that is merely flipped has all its lengths off alike
-    others = np.sort(misses[~hits[:, best], best])[:FEWEST_DISPLACED]  # the nearest misses show the rate of chance
-    expected = max(len(others) * tolerance / others.max(initial=tolerance), tolerance, float(hits.sum(0).mean()) / 4)
+    # Chance shows in the nearest misses where hits are rare, and in displacements a little off where they are common.
+    others = np.sort(misses[~hits[:, best], best])[:FEWEST_DISPLACED]
+    offsets = tolerance * np.arange(2, _APART + 1, 2)
+    decoys = misses_by(distances[best] + np.concatenate([-offsets, offsets])) <= tolerance
+    rare, common = len(others) * tolerance / others.max(initial=tolerance), _ALLOWANCE * float(decoys.sum(0).mean())
+    expected = max(rare, common, tolerance, float(hits.sum(0).mean()) / 4)
     return len(matched) * _is_excess(len(matched), expected, trials=len(distances))
 
 
