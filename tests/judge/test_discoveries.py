@@ -2,7 +2,7 @@
 
 import random
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import networkx as nx
 import numpy as np
@@ -107,6 +107,30 @@ def test_a_small_network_among_doublets_is_refused():
     pairs = [tuple(sorted(pair, key=points.__getitem__)) for pair in seen]
     assert judged(lengths[: len(seen)], pairs, noise=1).status == "solved"
     assert "regular" in judged(lengths, pairs + [None] * len(rest), noise=1).reason
+
+
+@pytest.mark.parametrize("doublets", [30, 60])
+def test_doublets_that_are_folded_onto_each_other_are_refused(doublets):
+    rng, split = np.random.default_rng(0), 7.3
+    rim = [(v, twin) for v in range(doublets) for twin in (0, 1)]
+    rng.shuffle(rim)
+    place = [*rng.uniform(0, 1e4, doublets), 5e3, 5e3 - split]  # the spokes of the twins end at a false second hub
+    pairs = [(v, doublets + twin) for v, twin in rim]
+    lengths = [abs(place[u] - place[v]) for u, v in pairs]
+    for (u, first), (v, second) in pairwise(rim):
+        lengths.append(abs(place[u] - place[v] + split * (first - second)))
+        pairs.append((u, v) if first == second else None)
+    pairs = [pair and tuple(sorted(pair, key=place.__getitem__)) for pair in pairs]
+    lengths = (lengths + rng.normal(0, 1e-4, len(lengths))).round(6)
+    assert "regular" in judged(lengths, pairs, uncertainty=1e-4, strengths=rng.random(len(lengths))).reason
+
+
+def test_equal_lengths_are_not_taken_for_repeats_while_any_length_is_left_over():
+    points = np.sort(np.random.default_rng(0).integers(2**24, size=9)).tolist()
+    pairs = [*combinations(range(9), 2), (0, 3), (2, 7)]
+    lengths = [points[v] - points[u] for u, v in pairs]
+    assert len(judged(lengths, pairs, noise=1).points) == 9
+    assert "equal beyond chance" in judged([*lengths, 1234567], [*pairs, None], noise=1).reason
 
 
 def test_a_point_with_two_lines_is_left_out_if_its_mirror_image_is_likelier():

@@ -21,7 +21,6 @@ from lengthwise._data.errors import Refusal
 from lengthwise._data.measurements import Measurements
 from lengthwise._data.proposal import Proposal
 from lengthwise._data.result import Reconstruction
-from lengthwise._geometry.connectivity import adjacency
 from lengthwise._geometry.layout import FINE, Graph
 from lengthwise._judge.answer import Answer
 from lengthwise._judge.argument import Argument
@@ -29,8 +28,8 @@ from lengthwise._judge.discoveries import refit
 from lengthwise._judge.discoveries.decoys import chance_points
 from lengthwise._judge.discoveries.direction import upright
 from lengthwise._judge.discoveries.selection import held, select
+from lengthwise._judge.discoveries.small_networks import refuse_hidden_pattern, sure_core
 from lengthwise._judge.fit import RESIDUAL_TOO_LARGE
-from lengthwise._judge.regular_points import held_core, is_regular
 from lengthwise._judge.report import by_row
 from lengthwise._runtime.budget import Budget
 
@@ -39,20 +38,6 @@ _NOTHING_SURE = (
     "false-discovery rate or more precise lengths would help."
 )
 _WRONG_FRAME = "The points that explain the lengths do not pass through the known points; check their values and unit."
-_EQUAL_LENGTHS = (
-    "No such structure can be trusted: some lengths are equal beyond chance, so the spacing may be regular; if they "
-    "measure one pair twice, give each pair once."
-)
-_JOINED_BY_CHANCE = (
-    "Too few bits: the lengths close many short cycles, but chance could have joined them up; known points or "
-    "more precise lengths would help."
-)
-_FEW_POINTS = 100  # among which one cluster that lies the wrong way is far more than the rate allows
-_SMALLEST_CORE = 5  # points; among clustered ones, chance gives a clique of four
-_BANDED = 16  # times the median gap between lines that their mean gap is, if they come from a few tight clusters
-_BITS_PER_POINT = 3  # of evidence that real short cycles keep, in simulations, when chance has joined them up
-_TELLING = 50  # points, from which a pattern shows in their own differences
-_NEARLY_ALL = 0.8  # of the lengths; a network that explains so many leaves no room for the rest of a pattern
 _WITHIN_LAST_PLACE = 0.95  # of the lines must fit to their last written place, or it is no bound on their errors
 
 
@@ -97,34 +82,17 @@ class DiscoveryRate(Argument):
                 f"Too few bits: the lengths agree, but chance could explain that, since the evidence is {bits:,.0f} "
                 f"bits and {CONVINCING} are needed; more precise lengths, or known points, would help."
             )
-        if len(answer.framework.positions) < _TELLING:
-            self._refuse_hidden_pattern(answer, scheme)
+        refuse_hidden_pattern(self.measurements, self.lines, answer, scheme)
         if len(answer.framework.graph) == len(self.measurements) and _claim(answer.proposal).contested:
             answer = replace(answer, doubts=(*answer.doubts, "some lengths fit a second pair as well"))
         proof = f"at a false-discovery rate of {100 * self.measurements.false_discovery_rate:g}%"
         return [replace(answer, evidence=bits, proof=proof)]
 
     def certain_part(self, answer: Answer) -> Answer | None:
-        """Short cycles are real wherever they lie, so chance lines can join them up, or pin them the wrong way up.
-
-        Strengths and uneven errors speak against such lines, unless the list lies in a few bands, whose sums all fall
-        in bands again. Otherwise a small, blind network that leaves many lengths over needs more evidence, and of one
-        made of triangles only the core is sure.
-        """
-        measurements, graph, size = self.measurements, answer.framework.graph, len(answer.framework.positions)
-        if answer.known or size >= _FEW_POINTS or len(graph) >= _NEARLY_ALL * len(measurements):
+        """The core of a small network whose short cycles chance may have joined up."""
+        graph, size = answer.framework.graph, len(answer.framework.positions)
+        if len(core := sure_core(self.measurements, self.lines, answer)) == size:
             return None
-        gaps = np.diff(self.lines.length)
-        if (measurements.strengths or len(set(measurements.noise)) > 1) and gaps.mean() < _BANDED * np.median(gaps):
-            return None
-        if answer.evidence < CONVINCING + _BITS_PER_POINT * size:
-            raise Refusal(_JOINED_BY_CHANCE)
-        neighbours = adjacency(list(graph.values()))
-        on_triangles = sum(not neighbours[u].keys().isdisjoint(neighbours[v]) for u, v in graph.values())
-        if 2 * on_triangles < len(graph) or len(core := held_core(neighbours)) == size:
-            return None
-        if len(core) < _SMALLEST_CORE:
-            raise Refusal(_JOINED_BY_CHANCE)
         part = self._fitted(answer.proposal, {k: edge for k, edge in graph.items() if core.issuperset(edge)})
         remark = f"{counted(size - len(core), 'more point')} may hang on chance lines, so only the core is given"
         return replace(part, evidence=answer.evidence, proof=answer.proof).remarking(remark)
@@ -151,21 +119,6 @@ class DiscoveryRate(Argument):
             point_confidences=tuple(float(claim.point_confidence[vertex]) for vertex in rank),
             edge_confidences=by_row(self.measurements, edges),
         )
-
-    def _refuse_hidden_pattern(self, answer: Answer, scheme: Scheme) -> None:
-        """A small network may be a corner of a regular pattern, in which whole regions slide, and not show it itself.
-
-        The signs are relations, and equal lengths, which may be repeats but may join pairs that are equally far apart.
-        """
-        measurements, repeats = self.measurements, self.lines.repeats
-        equal = (repeats.odds > 1) & np.isin(repeats.original, scheme.line)
-        if measurements.statistical:  # two measurements never agree to the last digit, so such a row was copied
-            equal &= repeats.length != self.lines.length[repeats.original]
-        allowed = 1 if measurements.statistical else 0  # most lists of lines have a blend or a close pair
-        if (answer.recurring or not measurements.statistical) and is_regular(measurements, answer):
-            raise Regular
-        if equal.sum() > allowed and len(answer.framework.graph) < _NEARLY_ALL * len(measurements):
-            raise Refusal(_EQUAL_LENGTHS)
 
     def _selected(self, proposal: Proposal, graph: Graph, scheme: Scheme, may_widen: bool) -> Answer:
         rows, bits = self.lines.index[scheme.line].tolist(), fitted_errors(scheme, self.lines)[0].tolist()
