@@ -147,6 +147,12 @@ def test_known_points_from_a_rough_table_are_fitted_again(stated):
     assert np.median(np.abs(errors - np.median(errors))) < 0.01
 
 
+def test_says_that_one_known_point_leaves_the_frame_a_guess():
+    result = solve(SMALL, known_points=[-500])  # which no line reaches
+    assert result.points[0] == -500
+    assert "the frame is a guess" in result.reason
+
+
 def test_says_that_two_known_points_leave_the_reflection_open():
     assert "more than one way" in solve(SMALL, known_points=SMALL.levels[:2]).reason
 

@@ -38,6 +38,11 @@ _NOTHING_SURE = (
     "false-discovery rate or more precise lengths would help."
 )
 _WRONG_FRAME = "The points that explain the lengths do not pass through the known points; check their values and unit."
+_GUESSED_FRAME = (
+    "the frame is a guess, since it passes through one known point in more than one way: that point is put at the "
+    "lowest one found, so if it belongs elsewhere or was missed, all the others are off by one amount; three known "
+    "points would settle it"
+)
 _WITHIN_LAST_PLACE = 0.95  # of the lines must fit to their last written place, or it is no bound on their errors
 
 
@@ -108,8 +113,7 @@ class DiscoveryRate(Argument):
         lowest = min(framework.positions, key=framework.positions.__getitem__)
         moved = {v: x - framework.positions[lowest] + known[0] * FINE for v, x in framework.positions.items()}
         answer = replace(answers[0], framework=replace(framework, positions=moved), placed=True, fixed=[lowest])
-        remark = "it passes through one known point in more than one way, so that point is taken to be the lowest"
-        return [replace(answer, known={lowest: known[0]}).remarking(remark)]
+        return [replace(answer, known={lowest: known[0]}).remarking(_GUESSED_FRAME)]
 
     def annotated(self, result: Reconstruction, answer: Answer, rank: Mapping[int, int]) -> Reconstruction:
         claim = _claim(answer.proposal)

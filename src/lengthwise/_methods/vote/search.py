@@ -34,7 +34,10 @@ _NOTHING_GROWS = (
     "lengths for each point, or known points would help."
 )
 _SEVERAL_FRAMES = "it passes through the known points in more than one way, and this is one"
-_WRONG_FRAME = "The points that explain the lengths do not pass through the known points; check their values and unit."
+_WRONG_FRAME = (
+    "The points that explain the lengths do not pass through the known points; check their values and unit. If they "
+    "are right, they have too few lengths to be reached: give others, or none to get the points in their own frame."
+)
 
 
 @dataclass(eq=False)
