@@ -11,6 +11,7 @@ import numpy as np
 from lengthwise._data.error_model import SIGMAS
 from lengthwise._data.measurements import Measurements
 from lengthwise._methods.growth import shapes
+from lengthwise._methods.growth.interval import Interval
 from lengthwise._methods.growth.kernels import Array
 from lengthwise._methods.growth.piece import Ear, Site, lengths_of
 from lengthwise._methods.growth.shapes import Base, SearchShape
@@ -54,6 +55,7 @@ class Finder:
         noise: The bound on a length's error that the searches allow for.
         keys: Each length, modulo a number far above the noise and scaled to 64 bits.
         marks: A random word for each length. Their sum names a set of lengths.
+        interval: The one that the points lie in.
         work: The cost of the searches so far, in sums. Unlike the time, it is the same on every run.
     """
 
@@ -67,6 +69,8 @@ class Finder:
         self._modulus = max(self.noise, 1) * (self._rng.getrandbits(_WINDOW_BITS - 1) | 1 << _WINDOW_BITS | 1)
         self.keys = self.keys_of(lengths)
         self.marks = np.frombuffer(self._rng.randbytes(8 * len(lengths)), np.uint64)
+        self._sums: dict[int, Array] = {}
+        self.interval = Interval(lengths)
         self._log_scale = math.log2(max(sum(lengths) // len(lengths), 1))
         typical = max(bounds[len(bounds) // 2], 1)
         self._typical, self._variance = typical, SIGMAS**-2 if measurements.statistical else (1 + 1 / typical) / 3
@@ -153,6 +157,16 @@ class Finder:
         """The order of some keys, and where in it each run of equal ones starts. Equal means within `slack` ticks."""
         order = np.argsort(keys)
         return order, np.flatnonzero(np.append(True, np.diff(keys[order]) > self.tolerance(slack)))
+
+    def is_sum(self, keys: Array, terms: int, slack: int) -> Array:
+        """Which `keys` are signed sums of so many lengths, to within `slack` ticks."""
+        if terms > 2:
+            return np.zeros(len(keys), bool)
+        if terms not in self._sums:
+            self._sums[terms] = np.sort(SignedSums.zero().plus(self.keys, terms).keys)
+        sums, tolerance = self._sums[terms], np.uint64(self.tolerance(slack + terms * self.noise))
+        near: Array = sums.take(sums.searchsorted(keys - tolerance), mode="wrap") - keys + tolerance <= 2 * tolerance
+        return near
 
     def points(self, sites: Sequence[Site]) -> SignedSums:
         """The sites as a list of sums."""

@@ -24,8 +24,10 @@ _GOLDEN = np.uint64(0x9E3779B97F4A7C15)  # 2⁶⁴ over the golden ratio, for Fi
 _LOW_HALF = 2**32 - 1
 _ONE, _LOWER, _HALF, _LOW_SIX = np.uint64(1), np.uint64(26), np.uint64(32), np.uint64(63)
 
+_kernel = kernel(_nrt=False)  # they allocate nothing, which halves the code that Numba makes for them
 
-@kernel()
+
+@_kernel
 def sort_by_cell(cells: Array, directory: Array, rows: Array) -> None:
     """Counting sort. Fill `rows` with the order, and the zeroed `directory` (cell count + 1) with each cell's start."""
     for cell in cells:
@@ -37,7 +39,7 @@ def sort_by_cell(cells: Array, directory: Array, rows: Array) -> None:
         rows[directory[cells[row]]] = row
 
 
-@kernel()
+@_kernel
 def gather(side: Side, start: int, width: int, mask: int, keys: Array, origins: Array) -> int:
     """List the sums in cells `start` to `start + width`, modulo `mask + 1`, until `keys` is full, and count them.
 
@@ -58,34 +60,40 @@ def gather(side: Side, start: int, width: int, mask: int, keys: Array, origins: 
 
 
 @kernel(inline="always")
-def _signature(key: Any, to_bucket: Any, to_word: Any) -> tuple[Any, Any]:
+def _signature(key: Any, to_bucket: Any, to_word: Any, factor: Any) -> tuple[Any, Any]:
     """The word of a blocked Bloom filter that stands for the bucket of a key, and its two bits there."""
-    hashed = (key >> to_bucket) * _GOLDEN
+    hashed = (key >> to_bucket) * factor
     return hashed >> to_word, (_ONE << ((hashed >> _HALF) & _LOW_SIX)) | (_ONE << ((hashed >> _LOWER) & _LOW_SIX))
 
 
-@kernel()
-def mark(keys: Array, origins: Array, window: Array, seen: Array, suspects: Array, suspect_origins: Array) -> int:
-    """Put the buckets within reach of each key in the filter `seen`. List and count the keys that find theirs there.
+@_kernel
+def mark(keys: Array, origins: Array, window: Array, seen: Array, suspects: Array, suspect_origins: Array,
+         listing: bool) -> int:  # fmt: skip
+    """Put the buckets within reach of each key in the filter `seen`, and count the keys that find theirs there.
 
-    `window` is the tolerance, the shift from a key to its bucket, and the shift from a hash to its word in `seen`.
+    These go to `suspects`, and are counted only if `listing`. `window` is the tolerance, the shift from a key to its
+    bucket, the shift from a hash to its word in `seen`, and the odd factor that makes the hash.
     """
-    tolerance, to_bucket, to_word = window[0], window[1], window[2]
-    seen[:] = 0
+    tolerance, to_bucket, to_word, factor = window[0], window[1], window[2], window[3]
+    for word in range(len(seen)):
+        seen[word] = 0
     count = np.uint64(0)
     for row in range(len(keys)):
         key = keys[row]
-        low, low_bits = _signature(key - tolerance, to_bucket, to_word)
-        high, high_bits = _signature(key + tolerance, to_bucket, to_word)
-        if (seen[low] & low_bits == low_bits) | (seen[high] & high_bits == high_bits):
+        word, bits = _signature(key - tolerance, to_bucket, to_word, factor)
+        met = seen[word] & bits == bits
+        seen[word] |= bits
+        if (key - tolerance) >> to_bucket != (key + tolerance) >> to_bucket:
+            word, bits = _signature(key + tolerance, to_bucket, to_word, factor)
+            met |= seen[word] & bits == bits
+            seen[word] |= bits
+        if listing and met:
             suspects[count], suspect_origins[count] = key, origins[row]
             count += _ONE
-        seen[low] |= low_bits
-        seen[high] |= high_bits
     return int(np.int64(count))
 
 
-@kernel()
+@_kernel
 def sift(side: Side, resume: int, stop: int, start: int, width: int, mask: int, window: Array, seen: Array,
          suspects: Array, suspect_origins: Array) -> tuple[int, int]:  # fmt: skip
     """Like `gather` into `suspects`, for the sums whose bucket is in the filter `seen`.
@@ -93,7 +101,7 @@ def sift(side: Side, resume: int, stop: int, start: int, width: int, mask: int, 
     It goes from outer row `resume` to `stop`, or until full, and returns the count and the next row.
     """
     outer_keys, outer_cells, outer_last, _, inner_keys, inner_first, _, _, directory = side
-    to_bucket, to_word = window[1], window[2]
+    to_bucket, to_word, factor = window[1], window[2], window[3]
     count = np.uint64(0)
     for outer in range(np.uint64(resume), np.uint64(stop)):
         cell = np.uint64((start - outer_cells[outer]) & mask)
@@ -102,28 +110,30 @@ def sift(side: Side, resume: int, stop: int, start: int, width: int, mask: int, 
             return np.int64(count), np.int64(outer)  # type: ignore[return-value]
         key = outer_keys[outer]
         for inner in range(begin, end):
-            word, bits = _signature(key + inner_keys[inner], to_bucket, to_word)
+            word, bits = _signature(key + inner_keys[inner], to_bucket, to_word, factor)
             if seen[word] & bits == bits:
                 suspects[count], suspect_origins[count] = key + inner_keys[inner], (outer << _HALF) + inner
                 count += np.uint64(inner_first[inner] > outer_last[outer])
     return np.int64(count), stop  # type: ignore[return-value]
 
 
-@kernel()
+@_kernel
 def match(stored: Side, keys: Array, origins: Array, probing: Side, suspects: Array, suspect_origins: Array,
-          window: Array, same: bool, heads: Array, links: Array, found: Array,
+          window: Array, seen: Array, same: bool, heads: Array, links: Array, found: Array,
           count: int) -> tuple[int, int]:  # fmt: skip
     """Add to `found`, from row `count` until full, the members of each stored sum and suspect that match.
 
-    The suspects are few, so it is they that are hashed: each in the buckets at both ends of its reach, in chains
-    through `heads`, whose length is a power of two, and `links`, which has two entries for each. A row of `found` has
-    the stored sum first. If the sides are the `same`, a pair is listed one way round. A pair that shares a member is
-    not listed. Return the new count, and the number of pairs that matched, listed or not.
+    The suspects are few, and marked in the small filter `seen`, so it is they that are hashed: each in the buckets at
+    both ends of its reach, in chains through `heads`, whose length is a power of two, and `links`, which has two
+    entries for each. A row of `found` has the stored sum first. If the sides are the `same`, a pair is listed one way
+    round. A pair that shares a member is not listed. Return the new count, and the number of pairs that matched.
     """
-    tolerance, to_bucket, mask = window[0], window[1], np.uint64(len(heads) - 1)
+    tolerance, to_bucket, to_word, factor = window[0], window[1], window[2], window[3]
     _, _, _, outer, _, _, rows, inner, _ = stored
     _, _, _, other_outer, _, _, other_rows, other_inner, _ = probing
-    heads[:], pairs = -1, 0
+    mask, pairs = np.uint64(len(heads) - 1), 0
+    for slot in range(len(heads)):
+        heads[slot] = -1
     for row in range(len(suspects)):
         low = ((((suspects[row] - tolerance) >> to_bucket) * _GOLDEN) >> _HALF) & mask
         high = ((((suspects[row] + tolerance) >> to_bucket) * _GOLDEN) >> _HALF) & mask
@@ -131,6 +141,9 @@ def match(stored: Side, keys: Array, origins: Array, probing: Side, suspects: Ar
         if high != low:
             links[2 * row + 1], heads[high] = heads[high], 2 * row + 1
     for row in range(len(keys)):
+        word, bits = _signature(keys[row], to_bucket, to_word, factor)
+        if seen[word] & bits != bits:
+            continue
         link = heads[(((keys[row] >> to_bucket) * _GOLDEN) >> _HALF) & mask]
         while link >= 0:
             near = keys[row] + tolerance - suspects[link >> 1] <= tolerance + tolerance

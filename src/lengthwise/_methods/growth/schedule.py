@@ -36,6 +36,8 @@ _WORTH_A_TURN = 0.005  # odds of its ears, below which there would be no time to
 _LIKELIER = 0.4  # of the weight at a typical true ear, from which a distance is searched in the first round
 _THINNER = 0.9  # of the best gain for the cost, down to which a batch grows; what it leaves costs more later
 _QUERY_BYTES = 100_000  # that a waiting query keeps alive, in its share of a piece and its ends
+_COSTLY = 2e9  # signed sums, from which a search takes long enough to be worth ordering its distances
+_ECHO = 10  # times the usual cost, for a distance that is a short sum: every cycle of four added to that sum matches it
 _CHEAP = 2e7  # cost up to which a relation is sought although it is longer than a 3-connected graph would need
 
 
@@ -261,8 +263,11 @@ class Schedule:
         missed = self.catalogue.missed(ends.keys, query.terms)
         query.missed = float(missed @ ends.weights) / ends.total
         rows, query.count = np.flatnonzero(missed >= query.missed / 2), ends.count
-        if query.missed and self.chance(query, pool) > 1:  # the likelier distances first, since their ears stand out
+        costly = shapes.signed_sums(pool, query.terms) > _COSTLY
+        if query.missed and (costly or self.chance(query, pool) > 1):  # the likelier distances first
             worth = missed * ends.weights
+            if costly and query.terms > 4:
+                worth = worth / np.where(self._finder.is_sum(ends.keys, query.terms - 4, ends.slack), _ECHO, 1)
             rows = np.flatnonzero(worth >= _LIKELIER * (worth @ worth) / worth.sum())
         query.distances, query.count = ends.keys[rows], len(rows)
         query.expected = float(missed[rows] @ ends.weights[rows]) * paths

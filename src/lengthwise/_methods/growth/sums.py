@@ -23,6 +23,7 @@ _ROUND = 2 * MAX_THREADS  # slices between two looks at the matches; fixed, so t
 _THREADED = 2**20  # sums in a search that repay starting threads
 _SPARE = 2**13  # rows in a table beyond twice the expected number, since small slices are uneven
 _CACHED_WORDS = 2**14  # a filter that fits the cache anyway may as well be sparse
+_FACTORS = (0x9E3779B97F4A7C15, 0x6A09E667F3BCC909)  # for two unrelated filters: the digits of φ and √2
 _NO_LENGTH = np.iinfo(np.int32).max
 
 
@@ -78,8 +79,7 @@ class MeetInTheMiddle:
         expected = min(shape.left.count, shape.right.count) // shape.slices
         self._capacity = 2 * (expected + max(map(_longest_run, (left, right)))) + _SPARE
         self._words = 1 << max(expected // 4, min(4 * expected, _CACHED_WORDS)).bit_length()  # 16 bits a key, or more
-        bucket = min(62, (8 * tolerance).bit_length())  # so wide that few keys mark two
-        self._window = np.array([tolerance, bucket, 65 - self._words.bit_length()], np.uint64)
+        self._tolerance = tolerance
         self.compared = 0  # pairs of sums that agreed, with those that share a member, which can be most of the work
         self._idle: list[_SliceBuffers] = []  # one for each thread that has been at work
 
@@ -120,6 +120,11 @@ class MeetInTheMiddle:
     def _cell_of(self, sums: SignedSums) -> Array:
         return ((sums.keys * self._multiplier) >> np.uint64(65 - self._cells.bit_length())).astype(np.int32)
 
+    def _window(self, words: int, factor: int) -> Array:
+        """How keys map to a filter of so many words. A bucket is so wide that few keys mark two."""
+        bucket = min(62, (32 * self._tolerance).bit_length())
+        return np.array([self._tolerance, bucket, 65 - words.bit_length(), factor], np.uint64)
+
     def _search(self, job: tuple[int, int]) -> tuple[Array, int]:
         """The matches in one slice, from one part of the probing side's outer list; and the pairs compared."""
         number, part = job
@@ -127,24 +132,27 @@ class MeetInTheMiddle:
             table = self._idle.pop()
         except IndexError:
             table = _SliceBuffers(self._capacity, self._words, self._columns)
-        window, mask = self._window, self._cells - 1
+        window, mask, same = self._window(self._words, _FACTORS[0]), self._cells - 1, self._shape.self_join
         start = number * _WIDTH - MARGIN  # so that the first half of the slices covers its own mirror image at zero
         size = kernels.gather(self._stored, start - MARGIN, self._stored_width, mask, table.keys, table.origins)
         stored, suspects = (table.keys[:size], table.origins[:size]), (table.suspects, table.suspect_origins)
-        suspected = kernels.mark(*stored, window, table.seen, *suspects)
+        suspected = kernels.mark(*stored, window, table.seen, *suspects, same)
         count = compared = 0
         resume, stop = (len(self._probing[0]) * n // self._parts for n in (part, part + 1))
         while resume < stop and count < MAX_MATCHES:
-            if self._shape.self_join:  # marking has found the suspects
+            if same:  # marking has found the suspects
                 resume = stop
             else:
                 suspected, resume = kernels.sift(
                     self._probing, resume, stop, start, _WIDTH, mask, window, table.seen, *suspects
                 )
+            few = table.suspects[:suspected], table.suspect_origins[:suspected]
+            small = table.small[: max(2, 1 << suspected.bit_length() >> 1)]
+            second = self._window(len(small), _FACTORS[1])
+            kernels.mark(*few, second, small, *few, False)
             count, pairs = kernels.match(
-                self._stored, *stored, self._probing, table.suspects[:suspected], table.suspect_origins[:suspected],
-                window, self._shape.self_join, table.heads[: 16 << suspected.bit_length()], table.links, table.found,
-                count,
+                self._stored, *stored, self._probing, *few, second, small, same,
+                table.heads[: 4 << suspected.bit_length()], table.links, table.found, count,
             )  # fmt: skip
             compared += pairs
         matches = table.found[:count].copy()
@@ -159,7 +167,7 @@ class _SliceBuffers:
         self.keys, self.suspects = np.empty((2, capacity), np.uint64)
         self.origins, self.suspect_origins = np.empty((2, capacity), np.int64)
         self.heads, self.links = np.empty(1 << capacity.bit_length(), np.int32), np.empty(2 * capacity, np.int32)
-        self.seen = np.empty(words, np.uint64)
+        self.seen, self.small = np.empty(words, np.uint64), np.empty(2 * _CACHED_WORDS, np.uint64)
         self.found = np.empty((MAX_MATCHES, columns), np.int32)
 
 
