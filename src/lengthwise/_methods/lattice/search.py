@@ -9,6 +9,7 @@
 
 import math
 import random
+import sys
 from dataclasses import replace
 from itertools import count
 
@@ -82,7 +83,8 @@ def _small_and_easy(lattice: Lattice, lengths: list[int], budget: Budget) -> Pro
     """
     if len(lengths) > SMALL or lattice.bits < bits_for_lll(lattice.points):
         return None
-    if next(_small_problems) < (_BEFORE_KERNELS if len(lengths) > TINY else _BEFORE_KERNELS_IF_TINY):
+    soon_repaid = len(lengths) > TINY or "numba" in sys.modules  # importing Numba is most of the cost
+    if next(_small_problems) < (_BEFORE_KERNELS if soon_repaid else _BEFORE_KERNELS_IF_TINY):
         return None
     relations = Relations(lattice.measurements, lengths, budget)
     if not relations.whole:
