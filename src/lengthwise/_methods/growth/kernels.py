@@ -1,30 +1,65 @@
 """The compiled half of meeting in the middle: find the keys of one slice that nearly coincide.
 
-A key is a number modulo 2⁶⁴. A side is every sum of an entry of an outer list and an entry of an inner list, as the
-tuple `(outer keys, outer cells, outer last, outer members, inner keys, inner first, inner rows, inner members,
-directory)`. Both lists are in order of cell, so that memory is read in order; `inner rows` leads from that order to
-the inner members. `directory[c]` is where cell c starts in the inner list, and the two run on past the last cell so
-that no slice has to wrap. A sum counts only if the first length of its inner entry comes after the last of its outer,
-which lists each set of lengths once. Members that differ in the lowest bit alone, the sign, are the same.
+A key is a number modulo 2⁶⁴. A `Side` is every sum of an entry of an outer list and an entry of an inner list. One
+side is stored and marked in a filter, and the other is sifted through it. The few suspects that pass are marked in a
+second filter, which screens the stored sums in turn. Only what is left of both is compared key by key.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
+from lengthwise._methods.growth import bloom
+from lengthwise._methods.growth.bloom import LANES, REACH
 from lengthwise._runtime.compiled import kernel
 
 Array = NDArray[Any]
-Side = tuple[Array, Array, Array, Array, Array, Array, Array, Array, Array]
 
 MARGIN = 2  # cells between two sums that match: one for the noise, and one for a carry
 _MOST_PAIRS = 2**21  # in one call, to keep it short when the lengths lie on a coarse grid and most sums agree
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)  # 2⁶⁴ over the golden ratio, for Fibonacci hashing
 _LOW_HALF = 2**32 - 1
-_ONE, _LOWER, _HALF, _LOW_SIX = np.uint64(1), np.uint64(26), np.uint64(32), np.uint64(63)
+_ONE, _HALF, _LANES = np.uint64(1), np.uint64(32), np.uint64(LANES)  # unsigned indices spare a test for negative ones
 
 _kernel = kernel(_nrt=False)  # they allocate nothing, which halves the code that Numba makes for them
+_inlined = kernel(_nrt=False, no_cpython_wrapper=True, forceinline=True)
+
+
+class Side(NamedTuple):
+    """Two lists, each in order of cell so that memory is read in order.
+
+    A sum counts only if the first length of its inner entry comes after the last of its outer, which lists each set of
+    lengths once. Members that differ in the lowest bit alone, the sign, are the same.
+    """
+
+    outer_keys: Array
+    outer_prints: Array
+    outer_cells: Array
+    outer_last: Array
+    outer_members: Array
+    inner_keys: Array  # these four run on past the last cell, so that no slice has to wrap, and then for `LANES` more
+    inner_prints: Array
+    inner_first: Array
+    inner_rows: Array  # of the members
+    inner_members: Array
+    directory: Array  # where each cell starts in the inner list
+
+
+class Filter(NamedTuple):
+    """The words of a Bloom filter, and how a print is hashed to one of them."""
+
+    words: Array
+    factor: np.uint32
+    to_word: np.uint32
+
+
+class Listing(NamedTuple):
+    """Room for sums of a side. An origin is the outer row in the high 32 bits, and the inner position in the low."""
+
+    prints: Array
+    origins: Array
 
 
 @_kernel
@@ -40,135 +75,122 @@ def sort_by_cell(cells: Array, directory: Array, rows: Array) -> None:
 
 
 @_kernel
-def gather(side: Side, start: int, width: int, mask: int, keys: Array, origins: Array) -> int:
-    """List the sums in cells `start` to `start + width`, modulo `mask + 1`, until `keys` is full, and count them.
-
-    An origin is the outer row in the high 32 bits and the inner position in the low.
-    """
-    outer_keys, outer_cells, outer_last, _, inner_keys, inner_first, _, _, directory = side
-    count = np.uint64(0)  # unsigned indices spare Numba its test for a negative one
-    for outer in range(np.uint64(0), np.uint64(len(outer_keys))):
-        cell = np.uint64((start - outer_cells[outer]) & mask)
-        begin, end = np.uint64(directory[cell]), np.uint64(directory[cell + np.uint64(width)])
-        if count + end - begin > np.uint64(len(keys)):
+def gather(side: Side, start: int, width: int, mask: int, into: Listing) -> int:
+    """List the sums in cells `start` to `start + width`, modulo `mask + 1`, until there is no room, and count them."""
+    (prints, origins), count = into, np.uint64(0)
+    for outer in range(np.uint64(0), np.uint64(len(side.outer_keys))):
+        begin, end = _run(side, outer, start, width, mask)
+        if count + end - begin + _LANES > np.uint64(len(prints)):
             break
-        key, last, origin = outer_keys[outer], outer_last[outer], outer << _HALF
+        offset, last, origin = side.outer_prints[outer], side.outer_last[outer], outer << _HALF
         for inner in range(begin, end):
-            keys[count], origins[count] = key + inner_keys[inner], origin + inner
-            count += np.uint64(inner_first[inner] > last)
-    return int(np.int64(count))
-
-
-@kernel(inline="always")
-def _signature(key: Any, to_bucket: Any, to_word: Any, factor: Any) -> tuple[Any, Any]:
-    """The word of a blocked Bloom filter that stands for the bucket of a key, and its two bits there."""
-    hashed = (key >> to_bucket) * factor
-    return hashed >> to_word, (_ONE << ((hashed >> _HALF) & _LOW_SIX)) | (_ONE << ((hashed >> _LOWER) & _LOW_SIX))
-
-
-@_kernel
-def mark(keys: Array, origins: Array, window: Array, seen: Array, suspects: Array, suspect_origins: Array,
-         listing: bool) -> int:  # fmt: skip
-    """Put the buckets within reach of each key in the filter `seen`, and count the keys that find theirs there.
-
-    These go to `suspects`, and are counted only if `listing`. `window` is the tolerance, the shift from a key to its
-    bucket, the shift from a hash to its word in `seen`, and the odd factor that makes the hash.
-    """
-    tolerance, to_bucket, to_word, factor = window[0], window[1], window[2], window[3]
-    for word in range(len(seen)):
-        seen[word] = 0
-    count = np.uint64(0)
-    for row in range(len(keys)):
-        key = keys[row]
-        word, bits = _signature(key - tolerance, to_bucket, to_word, factor)
-        met = seen[word] & bits == bits
-        seen[word] |= bits
-        if (key - tolerance) >> to_bucket != (key + tolerance) >> to_bucket:
-            word, bits = _signature(key + tolerance, to_bucket, to_word, factor)
-            met |= seen[word] & bits == bits
-            seen[word] |= bits
-        if listing and met:
-            suspects[count], suspect_origins[count] = key, origins[row]
-            count += _ONE
+            prints[count], origins[count] = offset + side.inner_prints[inner], origin + inner
+            count += np.uint64(side.inner_first[inner] > last)
     return int(np.int64(count))
 
 
 @_kernel
-def sift(side: Side, resume: int, stop: int, start: int, width: int, mask: int, window: Array, seen: Array,
-         suspects: Array, suspect_origins: Array) -> tuple[int, int]:  # fmt: skip
-    """Like `gather` into `suspects`, for the sums whose bucket is in the filter `seen`.
+def sift(side: Side, resume: int, stop: int, start: int, width: int, mask: int, seen: Filter,
+         into: Listing) -> tuple[int, int]:  # fmt: skip
+    """Like `gather`, for the sums that may be in the filter.
 
-    It goes from outer row `resume` to `stop`, or until full, and returns the count and the next row.
+    It goes from outer row `resume` to `stop`, or until there is no room, and returns the count and the next row.
     """
-    outer_keys, outer_cells, outer_last, _, inner_keys, inner_first, _, _, directory = side
-    to_bucket, to_word, factor = window[1], window[2], window[3]
     count = np.uint64(0)
     for outer in range(np.uint64(resume), np.uint64(stop)):
-        cell = np.uint64((start - outer_cells[outer]) & mask)
-        begin, end = np.uint64(directory[cell]), np.uint64(directory[cell + np.uint64(width)])
-        if count + end - begin > np.uint64(len(suspects)):
+        at, end = _run(side, outer, start, width, mask)
+        if count + end - at + _LANES > np.uint64(len(into.prints)):
             return np.int64(count), np.int64(outer)  # type: ignore[return-value]
-        key = outer_keys[outer]
-        for inner in range(begin, end):
-            word, bits = _signature(key + inner_keys[inner], to_bucket, to_word, factor)
-            if seen[word] & bits == bits:
-                suspects[count], suspect_origins[count] = key + inner_keys[inner], (outer << _HALF) + inner
-                count += np.uint64(inner_first[inner] > outer_last[outer])
+        offset = side.outer_prints[outer]
+        while at < end:
+            held = bloom.contains(side.inner_prints, at, offset, seen.words, seen.factor, seen.to_word)
+            while held:
+                inner, held = at + trailing_zeros(held), held & (held - _ONE)
+                into.prints[count], into.origins[count] = offset + side.inner_prints[inner], (outer << _HALF) + inner
+                count += np.uint64((inner < end) & (side.inner_first[inner] > side.outer_last[outer]))
+            at += _LANES
     return np.int64(count), stop  # type: ignore[return-value]
 
 
 @_kernel
-def match(stored: Side, keys: Array, origins: Array, probing: Side, suspects: Array, suspect_origins: Array,
-          window: Array, seen: Array, same: bool, heads: Array, links: Array, found: Array,
-          count: int) -> tuple[int, int]:  # fmt: skip
-    """Add to `found`, from row `count` until full, the members of each stored sum and suspect that match.
+def screen(sums: Listing, size: int, seen: Filter, marking: bool, listing: bool, into: Listing) -> int:
+    """Look up the first `size` of some listed sums in the filter, and if `marking`, add each as it comes.
 
-    The suspects are few, and marked in the small filter `seen`, so it is they that are hashed: each in the buckets at
-    both ends of its reach, in chains through `heads`, whose length is a power of two, and `links`, which has two
-    entries for each. A row of `found` has the stored sum first. If the sides are the `same`, a pair is listed one way
-    round. A pair that shares a member is not listed. Return the new count, and the number of pairs that matched.
+    If `listing`, copy those that it held, and count them.
     """
-    tolerance, to_bucket, to_word, factor = window[0], window[1], window[2], window[3]
-    _, _, _, outer, _, _, rows, inner, _ = stored
-    _, _, _, other_outer, _, _, other_rows, other_inner, _ = probing
+    (words, factor, to_word), count = seen, np.uint64(0)
+    for at in range(np.uint64(0), np.uint64(size), _LANES):
+        lanes = (_ONE << (np.uint64(size) - at if at + _LANES > np.uint64(size) else _LANES)) - _ONE
+        if marking:
+            held = bloom.add(sums.prints, at, lanes, -REACH, words, factor, to_word)
+            lanes &= bloom.straddling(sums.prints, at)
+            if lanes:
+                held |= bloom.add(sums.prints, at, lanes, REACH, words, factor, to_word)
+        else:
+            held = lanes & bloom.contains(sums.prints, at, 0, words, factor, to_word)
+        while listing and held:
+            row, held = at + trailing_zeros(held), held & (held - _ONE)
+            into.prints[count], into.origins[count] = sums.prints[row], sums.origins[row]
+            count += _ONE
+    return int(np.int64(count))
+
+
+@_inlined
+def _run(side: Side, outer: Any, start: int, width: int, mask: int) -> tuple[Any, Any]:
+    """Where the inner entries begin and end whose sums with an outer one lie in some cells."""
+    cell = np.uint64((start - side.outer_cells[outer]) & mask)
+    return np.uint64(side.directory[cell]), np.uint64(side.directory[cell + np.uint64(width)])
+
+
+@_kernel
+def match(stored: Side, origins: Array, probing: Side, others: Array, tolerance: np.uint64, to_bucket: np.uint64,
+          same: bool, heads: Array, links: Array, found: Array, count: int) -> tuple[int, int]:  # fmt: skip
+    """Add to `found`, from row `count` until full, the members of each two sums whose keys match.
+
+    The sums are given by their `origins` in one side, and by `others` in the other. These are hashed, each in the
+    buckets at both ends of its reach, in chains through `heads`, whose length is a power of two, and `links`, which has
+    two entries for each. A row of `found` has the stored sum first. If the sides are the `same`, a pair is listed one
+    way round. A pair that shares a member is not listed. Return the new count, and the number of pairs that matched.
+    """
     mask, pairs = np.uint64(len(heads) - 1), 0
     for slot in range(len(heads)):
         heads[slot] = -1
-    for row in range(len(suspects)):
-        low = ((((suspects[row] - tolerance) >> to_bucket) * _GOLDEN) >> _HALF) & mask
-        high = ((((suspects[row] + tolerance) >> to_bucket) * _GOLDEN) >> _HALF) & mask
+    for row in range(len(others)):
+        key = _key(probing, others[row])
+        low = ((((key - tolerance) >> to_bucket) * _GOLDEN) >> _HALF) & mask
+        high = ((((key + tolerance) >> to_bucket) * _GOLDEN) >> _HALF) & mask
         links[2 * row], heads[low] = heads[low], 2 * row
         if high != low:
             links[2 * row + 1], heads[high] = heads[high], 2 * row + 1
-    for row in range(len(keys)):
-        word, bits = _signature(keys[row], to_bucket, to_word, factor)
-        if seen[word] & bits != bits:
-            continue
-        link = heads[(((keys[row] >> to_bucket) * _GOLDEN) >> _HALF) & mask]
+    for row in range(len(origins)):
+        one = origins[row]
+        key = _key(stored, one)
+        link = heads[(((key >> to_bucket) * _GOLDEN) >> _HALF) & mask]
         while link >= 0:
-            near = keys[row] + tolerance - suspects[link >> 1] <= tolerance + tolerance
-            if near and not (same and origins[row] >= suspect_origins[link >> 1]):
+            other, link = others[link >> 1], links[link]
+            if not (same and one >= other) and key + tolerance - _key(probing, other) <= tolerance + tolerance:
                 pairs += 1
                 if count == len(found) or pairs > _MOST_PAIRS:
                     return count, pairs
-                one, other = origins[row], suspect_origins[link >> 1]
-                column = _append(outer, one >> 32, found, count, np.int64(0))
-                column = _append(inner, np.int64(rows[one & _LOW_HALF]), found, count, column)
-                column = _append(other_outer, other >> 32, found, count, column)
-                column = _append(other_inner, np.int64(other_rows[other & _LOW_HALF]), found, count, column)
-                count += column >= 0
-            link = links[link]
+                count += _append(probing, other, found, count, _append(stored, one, found, count, np.int64(0))) >= 0
     return count, pairs
 
 
-@kernel(inline="always")
-def _append(members: Array, row: Any, found: Array, count: int, column: Any) -> Any:
-    """Copy a row of `members` to `found[count]` from `column`. Return the next column, or −1 if a member recurs."""
-    for n in range(members.shape[1]):
-        if column >= 0:
-            found[count, column] = members[row, n]
-            repeated = False
-            for earlier in range(column):
-                repeated |= found[count, earlier] >> 1 == members[row, n] >> 1
-            column = -1 if repeated else column + 1
+@_inlined
+def _key(side: Side, origin: Any) -> Any:
+    return side.outer_keys[np.uint64(origin >> 32)] + side.inner_keys[np.uint64(origin & _LOW_HALF)]
+
+
+@_inlined
+def _append(side: Side, origin: Any, found: Array, count: int, column: Any) -> Any:
+    """Copy the members of a sum to `found[count]` from `column`. Return the next column, or −1 if a member recurs."""
+    outer, inner = side.outer_members, side.inner_members
+    row, outside = side.inner_rows[origin & _LOW_HALF], outer.shape[1]
+    for n in range(outside + inner.shape[1] if column >= 0 else 0):
+        member = outer[origin >> 32, n] if n < outside else inner[row, n - outside]
+        for earlier in range(column):
+            if found[count, earlier] >> 1 == member >> 1:
+                return -1
+        found[count, column] = member
+        column += 1
     return column

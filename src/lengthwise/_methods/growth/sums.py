@@ -12,6 +12,7 @@ from random import Random
 import numpy as np
 
 from lengthwise._methods.growth import kernels
+from lengthwise._methods.growth.bloom import LANES
 from lengthwise._methods.growth.kernels import MARGIN, Array
 from lengthwise._methods.growth.shapes import MAX_THREADS, Half, SearchShape
 from lengthwise._runtime.budget import Budget
@@ -22,8 +23,8 @@ _WIDTH = 64  # cells in a slice, so that the margins add a sixteenth
 _ROUND = 2 * MAX_THREADS  # slices between two looks at the matches; fixed, so that threads cannot change the answer
 _THREADED = 2**20  # sums in a search that repay starting threads
 _SPARE = 2**13  # rows in a table beyond twice the expected number, since small slices are uneven
-_CACHED_WORDS = 2**14  # a filter that fits the cache anyway may as well be sparse
-_FACTORS = (0x9E3779B97F4A7C15, 0x6A09E667F3BCC909)  # for two unrelated filters: the digits of φ and √2
+_CACHED_WORDS = 2**16  # a filter that fits the cache anyway may as well be sparse
+_FACTORS = (0x9E3779B9, 0x6A09E667)  # for two unrelated filters: the digits of φ and √2
 _NO_LENGTH = np.iinfo(np.int32).max
 
 
@@ -63,7 +64,7 @@ class MeetInTheMiddle:
     def __init__(self, shape: SearchShape, bases: tuple[SignedSums, SignedSums], lengths: Array, tolerance: int,
                  rng: Random, budget: Budget) -> None:  # fmt: skip
         self._shape, self._budget = shape, replace(budget, threads=min(budget.threads, MAX_THREADS))
-        self._cells = shape.slices * _WIDTH
+        self._cells, self._tolerance = shape.slices * _WIDTH, tolerance
         self._stored_width = min(self._cells, _WIDTH + 2 * MARGIN)
         finest = max(2, 2**64 // (self._cells * (tolerance + 1)))  # the tolerance stays within one cell
         self._multiplier = np.uint64(rng.randrange(finest // 2, finest) | 1)
@@ -74,12 +75,10 @@ class MeetInTheMiddle:
         right = left if shape.self_join else self._side(shape.right, bases[1], lengths)
         self._swapped = shape.right.count < shape.left.count
         self._stored, self._probing = (right, left) if self._swapped else (left, right)
-        self._split = self._stored[3].shape[1] + self._stored[7].shape[1]
-        self._columns = self._split + self._probing[3].shape[1] + self._probing[7].shape[1]
+        self._split = self._stored.outer_members.shape[1] + self._stored.inner_members.shape[1]
+        self._columns = self._split + self._probing.outer_members.shape[1] + self._probing.inner_members.shape[1]
         expected = min(shape.left.count, shape.right.count) // shape.slices
         self._capacity = 2 * (expected + max(map(_longest_run, (left, right)))) + _SPARE
-        self._words = 1 << max(expected // 4, min(4 * expected, _CACHED_WORDS)).bit_length()  # 16 bits a key, or more
-        self._tolerance = tolerance
         self.compared = 0  # pairs of sums that agreed, with those that share a member, which can be most of the work
         self._idle: list[_SliceBuffers] = []  # one for each thread that has been at work
 
@@ -104,13 +103,15 @@ class MeetInTheMiddle:
         rows = self._by_cell(outer)[0][::-1]  # so that the inner list is read forwards
         outer = SignedSums(outer.keys[rows], outer.members[rows])
         rows, directory = self._by_cell(inner)
-        rows = np.concatenate([rows, rows[: directory[self._stored_width]]])
+        rows = np.concatenate([rows, rows[: directory[self._stored_width]], np.zeros(LANES, np.int32)])
         directory = np.concatenate([directory, directory[1 : self._stored_width + 1] + np.int32(len(inner))])
         self._budget.check()
         last = outer.members[:, -1] >> 1 if half.outer_terms and half.parts == 1 else np.full(len(outer), -1, np.int32)
         first = inner.members[:, -half.inner_terms][rows] >> 1 if half.inner_terms else np.full_like(rows, _NO_LENGTH)
-        outer_lists = (outer.keys, self._cell_of(outer), last, outer.members)
-        return (*outer_lists, inner.keys[rows], first, rows, inner.members, directory)
+        outer_lists, keys = (outer.keys, self._prints(outer.keys), self._cell_of(outer), last), inner.keys[rows]
+        return kernels.Side(
+            *outer_lists, outer.members, keys, self._prints(keys), first, rows, inner.members, directory
+        )
 
     def _by_cell(self, sums: SignedSums) -> tuple[Array, Array]:
         rows, directory = np.empty(len(sums), np.int32), np.zeros(self._cells + 1, np.int32)
@@ -120,62 +121,66 @@ class MeetInTheMiddle:
     def _cell_of(self, sums: SignedSums) -> Array:
         return ((sums.keys * self._multiplier) >> np.uint64(65 - self._cells.bit_length())).astype(np.int32)
 
-    def _window(self, words: int, factor: int) -> Array:
-        """How keys map to a filter of so many words. A bucket is so wide that few keys mark two."""
-        bucket = min(62, (32 * self._tolerance).bit_length())
-        return np.array([self._tolerance, bucket, 65 - words.bit_length(), factor], np.uint64)
+    def _prints(self, keys: Array) -> Array:
+        """If the noise leaves no 32 bits, all prints are alike, and the filters pass everything."""
+        noisy = self._tolerance.bit_length()
+        return (keys >> np.uint64(noisy) if noisy <= 32 else np.zeros_like(keys)).astype(np.uint32)
 
     def _search(self, job: tuple[int, int]) -> tuple[Array, int]:
         """The matches in one slice, from one part of the probing side's outer list; and the pairs compared."""
         number, part = job
         try:
-            table = self._idle.pop()
+            room = self._idle.pop()
         except IndexError:
-            table = _SliceBuffers(self._capacity, self._words, self._columns)
-        window, mask, same = self._window(self._words, _FACTORS[0]), self._cells - 1, self._shape.self_join
+            room = _SliceBuffers(self._capacity, self._columns)
+        mask, same = self._cells - 1, self._shape.self_join
         start = number * _WIDTH - MARGIN  # so that the first half of the slices covers its own mirror image at zero
-        size = kernels.gather(self._stored, start - MARGIN, self._stored_width, mask, table.keys, table.origins)
-        stored, suspects = (table.keys[:size], table.origins[:size]), (table.suspects, table.suspect_origins)
-        suspected = kernels.mark(*stored, window, table.seen, *suspects, same)
+        size = kernels.gather(self._stored, start - MARGIN, self._stored_width, mask, room.stored)
+        seen = room.empty_filter(0, size)
+        suspected = kernels.screen(room.stored, size, seen, True, same, room.suspects)
+        tolerance, to_bucket = np.uint64(self._tolerance), np.uint64(min(62, (8 * self._tolerance).bit_length()))
         count = compared = 0
-        resume, stop = (len(self._probing[0]) * n // self._parts for n in (part, part + 1))
+        resume, stop = (len(self._probing.outer_keys) * n // self._parts for n in (part, part + 1))
         while resume < stop and count < MAX_MATCHES:
             if same:  # marking has found the suspects
                 resume = stop
             else:
-                suspected, resume = kernels.sift(
-                    self._probing, resume, stop, start, _WIDTH, mask, window, table.seen, *suspects
-                )
-            few = table.suspects[:suspected], table.suspect_origins[:suspected]
-            small = table.small[: max(2, 1 << suspected.bit_length() >> 1)]
-            second = self._window(len(small), _FACTORS[1])
-            kernels.mark(*few, second, small, *few, False)
+                suspected, resume = kernels.sift(self._probing, resume, stop, start, _WIDTH, mask, seen, room.suspects)
+            few = room.empty_filter(1, suspected)
+            kernels.screen(room.suspects, suspected, few, True, False, room.suspects)
+            kept = kernels.screen(room.stored, size, few, False, True, room.kept)
             count, pairs = kernels.match(
-                self._stored, *stored, self._probing, *few, second, small, same,
-                table.heads[: 4 << suspected.bit_length()], table.links, table.found, count,
+                self._stored, room.kept.origins[:kept], self._probing, room.suspects.origins[:suspected], tolerance,
+                to_bucket, same, room.heads[: 2 << suspected.bit_length()], room.links, room.found, count,
             )  # fmt: skip
             compared += pairs
-        matches = table.found[:count].copy()
-        self._idle.append(table)
+        matches = room.found[:count].copy()
+        self._idle.append(room)
         return matches, compared
 
 
 class _SliceBuffers:
     """One thread's memory, which it uses again for each slice."""
 
-    def __init__(self, capacity: int, words: int, columns: int) -> None:
-        self.keys, self.suspects = np.empty((2, capacity), np.uint64)
-        self.origins, self.suspect_origins = np.empty((2, capacity), np.int64)
+    def __init__(self, capacity: int, columns: int) -> None:
+        prints, origins = np.empty((3, capacity), np.uint32), np.empty((3, capacity), np.int64)
+        self.stored, self.suspects, self.kept = map(kernels.Listing, prints, origins)
         self.heads, self.links = np.empty(1 << capacity.bit_length(), np.int32), np.empty(2 * capacity, np.int32)
-        self.seen, self.small = np.empty(words, np.uint64), np.empty(2 * _CACHED_WORDS, np.uint64)
         self.found = np.empty((MAX_MATCHES, columns), np.int32)
+        self._words = np.empty((len(_FACTORS), max(1 << capacity.bit_length(), _CACHED_WORDS)), np.uint32)
+
+    def empty_filter(self, which: int, keys: int) -> kernels.Filter:
+        """The first or the second, with 16 bits or more for each of so many keys."""
+        bits = max(keys // 2, min(8 * keys, _CACHED_WORDS - 1), LANES).bit_length()
+        words = self._words[which, : 1 << bits]
+        words.fill(0)
+        return kernels.Filter(words, np.uint32(_FACTORS[which]), np.uint32(32 - bits))
 
 
 def _longest_run(side: kernels.Side) -> int:
     """The most inner entries that one outer entry can have in a slice."""
-    directory = side[8]
-    width = min(_WIDTH + 2 * MARGIN, len(directory) // 2)
-    return int((directory[width:] - directory[:-width]).max())
+    width = min(_WIDTH + 2 * MARGIN, len(side.directory) // 2)
+    return int((side.directory[width:] - side.directory[:-width]).max())
 
 
 def warm_up() -> None:
