@@ -63,6 +63,16 @@ def test_a_tree_is_no_answer_and_a_bridge_stays_unexplained():
     assert (result.status, len(result.points), result.explained) == ("partial", 5, 10)
 
 
+@pytest.mark.parametrize(("crowding", "points"), [(2**26, 12), (2**34, 14)])
+def test_a_true_triangle_does_not_hide_the_chance_ear_that_it_hangs_on(crowding, points):
+    graph, rng = nx.complete_graph(12), random.Random(0)
+    graph.add_edges_from([(0, 20), (20, 1), (0, 21), (21, 20)])
+    place = {v: rng.getrandbits(50) for v in graph}
+    strays = [abs(place[20] - place[v]) + rng.randint(-crowding, crowding) for v in (0, 1) for _ in range(100)]
+    truth = measured(graph, place, strays)
+    assert len(judged(truth.lengths, truth.pairs, noise=0).points) == points
+
+
 def test_a_strong_core_does_not_carry_a_chance_ear():
     graph = nx.complete_graph(12)
     nx.add_path(graph, [0, *range(20, 26), 1])

@@ -12,6 +12,7 @@ from lengthwise._data.propagation import Floats
 
 _FEWEST_NEIGHBOURS = 4  # on each side, over which the density is smoothed; a long list uses √m
 _CLUSTERED = 16  # times nearer to a neighbour than the mean gap; chance puts one length in eight so near
+_FEW, _CROWDED = 4, 4  # gaps that are so many times narrower than the mean; chance puts one length in 15 among such
 _FIVES = 5**27  # the largest power of five in a machine word; a length's trailing zeros are counted up to it
 _COMMON_ZEROS = 3  # bits of trailing zeros that random digits often end in
 _WORD = 60  # bits up to which sums of a few lengths fit machine integers
@@ -21,8 +22,8 @@ def spreads(measurements: Measurements) -> Floats:
     """For each length, log₂ of the range in ticks over which chance would put it, which is one over its density.
 
     The density is the list's own, smoothed over some neighbours. A length in a tight cluster is judged by its nearest
-    neighbour instead: the lengths to one distant point are all huge, and all nearly the same. Lengths that are equal
-    within their errors or their last place are not neighbours, since they may be repeats.
+    neighbour instead, or its nearest few: the lengths to one distant point are all huge, and all nearly the same.
+    Lengths that are equal within their errors or their last place are not neighbours, since they may be repeats.
     """
     lengths, noise = measurements.arrays
     m = len(lengths)
@@ -34,6 +35,10 @@ def spreads(measurements: Measurements) -> Floats:
     below, above = lengths.searchsorted(lengths - reach), lengths.searchsorted(lengths + reach, "right")
     gaps = np.minimum(lengths - padded[below], np.where(above < m, lengths[above % m] - lengths, lengths))
     spread: Floats = np.minimum(smoothed, log2(gaps + 1) + math.log2(_CLUSTERED * m))
+    if len(distinct := lengths[(apart := np.append(True, below[1:] == np.arange(1, m)))]) > _FEW:
+        spans = log2(distinct[_FEW:] - distinct[:-_FEW]) + math.log2(_CROWDED * m / _FEW)
+        around = np.clip(apart.cumsum()[:, None] - 1 - np.arange(_FEW + 1), 0, len(spans) - 1)
+        spread = np.minimum(spread, spans[around].min(axis=1))
     return np.minimum(spread, math.log2(measurements.lengths[-1] + 1) + 1)
 
 

@@ -1,34 +1,67 @@
 """Ears that chance could have closed. A strong core can pay for a false ear in the balance, so each pays for itself.
 
 An ear is a path whose inner points have no other lengths. A single length is an ear too, and is called a chord.
+A detour is an ear whose ends are joined. It only measures that length again, and says nothing about where it lies.
 """
 
 import math
 from collections import Counter
+from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
 
+from lengthwise._data.measurements import Edge
 from lengthwise._geometry.connectivity import adjacency, cut_pairs, series_paths
+from lengthwise._geometry.layout import Graph
 from lengthwise._judge.weighing import MARGIN, Weighing
 
 _FEW_DROPPED = 2  # lengths; if the judge has dropped more, it was chance that placed them all
 _STIFF = 4  # neighbours of a point that stays in place without any one of them
+_WORK = 60_000  # lengths, summed over the layers of detours that are peeled off: about a quarter of a second
 
 
 def weak_ears(weighing: Weighing) -> set[int]:
     """The lengths of the ears that a search among the unexplained lengths could have found by accident.
 
+    A true detour can grow on a false ear and hide it, so the ears beneath the detours are tried too.
+    """
+    graph, rest = weighing.answer.framework.graph, weighing.distinct
+    spare = len(weighing.measurements) - len(graph)
+    least = (weighing.earned + np.minimum(weighing.window - weighing.typical_window, 0))[list(rest)].min()
+    if least - math.log2(len(rest) + 1) >= weighing.size * math.log2(2 * spare + 2) + weighing.any_pair + MARGIN + 2:
+        return set()  # even an ear through every point would pay
+    for _ in range(1 + _WORK // len(rest)):
+        if weak := _unpaid(weighing, rest, spare):
+            return {k for k, edge in graph.items() if frozenset(edge) in weak}
+        before, rest = rest, _without_detours(rest)
+        if len(rest) == len(before):
+            break
+    return set()
+
+
+def _without_detours(graph: Graph) -> Graph:
+    """Two cycles always stay, so that each can be tried as an ear on the other."""
+    edges = list(graph.values())
+    neighbours = adjacency(edges)
+    paths = ((path, _ends(edges, path)) for path in series_paths(edges) if len(path) > 1)
+    detours = [path for path, (u, v) in paths if v in neighbours[u]][: max(len(edges) - len(neighbours) - 1, 0)]
+    peeled = {i for path in detours for i in path}
+    return {k: edge for i, (k, edge) in enumerate(graph.items()) if i not in peeled}
+
+
+def _ends(edges: Sequence[Edge], path: Sequence[int]) -> Sequence[int]:
+    return [v for v, count in Counter(v for i in path for v in edges[i]).items() if count == 1] or edges[path[0]]
+
+
+def _unpaid(weighing: Weighing, graph: Graph, spare: int) -> set[frozenset[int]]:
+    """The pairs along the ears of `graph` that do not pay.
+
     Ends that have a neighbour in common are cheaper to name. If the method placed every length, an ear is seldom made
     of strays. And a chord that holds no point in place need only be right as a rule, since a false one moves nothing.
     """
-    graph, labeled = weighing.answer.framework.graph, weighing.measurements.graph is not None
-    edges, indices = list(weighing.distinct.values()), list(weighing.distinct)
-    spare, as_a_rule = len(weighing.measurements) - len(graph), math.log2(len(edges))
-    least = (weighing.earned + np.minimum(weighing.window - weighing.typical_window, 0))[indices].min()
-    if least - math.log2(len(edges) + 1) >= weighing.size * math.log2(2 * spare + 2) + weighing.any_pair + MARGIN + 2:
-        return set()  # even an ear through every point would pay
-    neighbours = adjacency(edges)
+    edges, indices, labeled = list(graph.values()), list(graph), weighing.measurements.graph is not None
+    neighbours, as_a_rule = adjacency(edges), math.log2(len(edges))
     all_placed = not spare or (spare <= _FEW_DROPPED and None not in weighing.answer.proposal.edges)
 
     @cache
@@ -42,8 +75,7 @@ def weak_ears(weighing: Weighing) -> set[int]:
         ear = [indices[i] for i in path]
         if len(ear) == len(edges) or (labeled and len(ear) == 1) or weighing.pays(ear, spare, weighing.any_pair + 2):
             continue  # a known edge between placed points is not searched for
-        ends = [v for v, count in Counter(v for i in path for v in edges[i]).items() if count == 1]
-        u, v = ends or edges[path[0]]
+        u, v = _ends(edges, path)
         places, joined = weighing.any_pair, len(ear) > 1 and v in neighbours[u]
         if joined or (len(ear) != 2 and neighbours[u].keys() & neighbours[v].keys()):
             places = min(places, near_pairs(joined))
@@ -52,5 +84,4 @@ def weak_ears(weighing: Weighing) -> set[int]:
         if not weighing.pays(ear, spare, places):
             holds = len(ear) > 1 or flips or not weighing.pays(ear, spare, places - as_a_rule)
             (holding if holds else loose).update(frozenset(edges[i]) for i in path)
-    weak = holding or (loose if loose and cut_pairs(edges) else set())
-    return {k for k, edge in graph.items() if frozenset(edge) in weak} if weak else set()
+    return holding or (loose if loose and cut_pairs(edges) else set())
