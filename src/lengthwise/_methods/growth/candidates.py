@@ -30,6 +30,7 @@ def seeds(query: Query, schedule: Schedule, finder: Finder, known: Callable[[fro
         found.update((ear, prior * ratio) for _, ear, ratio in fits if not known(lengths_of(ear.steps)))
         if sum(map(probability, found.values())) >= SEEDS or len(found) > _MOST_CONFIRMED:
             break
+    schedule.catalogue.add_arcs([ear.steps for ear in found])
     searched, expected = query.missed * (1 - missed), query.expected * (1 - missed)
     chance = schedule.chance(query, len(pool)) * searched
     factor = schedule.seed_calibration.update(list(found.values()), expected, chance, 1)

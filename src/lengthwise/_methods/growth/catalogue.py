@@ -1,5 +1,8 @@
 """What the searches have covered and found, by distance, so that hypotheses that share a distance share its search."""
 
+from collections.abc import Sequence
+from itertools import combinations
+
 import numpy as np
 
 from lengthwise._methods.growth.ends import ListedEnds
@@ -51,6 +54,14 @@ class Catalogue:
             known, rows = self._known(terms)
             places = known.searchsorted(keys[order])
             self._sums[terms] = np.insert(known, places, keys[order]), np.insert(rows, places, steps[order], axis=0)
+
+    def add_arcs(self, cycles: Sequence[Sequence[int]]) -> None:
+        """Record the longer arcs of some cycles of one size. A piece that searches the shorter leaves its own out."""
+        steps = np.array(cycles, np.int32)
+        for terms in range((steps.shape[1] + 1) // 2, steps.shape[1]) if len(steps) else ():
+            arcs = steps[:, list(combinations(range(steps.shape[1]), terms))].reshape(-1, terms)
+            keys = self._finder.sums_of(arcs)
+            self.add(np.where((keys > -keys)[:, None], ~arcs, arcs))
 
     def walks(self, ends: ListedEnds, terms: int, free: Array) -> tuple[Walks, Array]:
         """The known sums of `terms` lengths, all of them `free`, that join some `ends`; and the weight of each pair."""

@@ -1,7 +1,7 @@
 """The ears that have been found but not yet tried, best first. Most are chance, and never come to the top."""
 
 import heapq
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import count
@@ -14,6 +14,7 @@ _MOST_KEPT = 256  # candidates from one search of one piece
 _MOST_AT_ONCE = 8  # ears that are added together to a piece that has to be weighed
 _MOST_WEIGHED = 3000  # lengths in a piece that takes unsure ears; a larger one has sure ones if it has any
 _STAKE = 6  # total belief of the hypotheses on a true ear by the time that they confirm it
+_DEEPER = 0.2  # power of its belief that a hypothesis loses for each further unconfirmed ear
 _STALE = 1.5  # factor by which a merit may have fallen before the queue is put in order again
 
 
@@ -47,8 +48,9 @@ class Extensions:
     def __init__(self) -> None:
         self._queue: list[tuple[float, int, Extension]] = []
         self._order = count()
-        self._uses: Counter[frozenset[int]] = Counter()  # of each ear, since the answer last improved
-        self._staked: defaultdict[int, float] = defaultdict(float)  # the belief that has rested on a length since then
+        # The belief that has rested on each ear, and on each unconfirmed length, since the answer last improved.
+        self._tried: defaultdict[frozenset[int], float] = defaultdict(float)
+        self._staked: defaultdict[int, float] = defaultdict(float)
 
     def offer(self, parent: Hypothesis | None, ears: Mapping[Ear, float]) -> None:
         """Queue the parent with each ear by itself, and with all its sure ears at once."""
@@ -75,26 +77,33 @@ class Extensions:
         heapq.heappop(self._queue)
 
     def merit(self, extension: Extension) -> float:
-        """Less for each time that its ear has been tried on other pieces, since those shared its searches."""
-        uses = 0 if extension.sure else self._uses[lengths_of(next(iter(extension.ears)).steps)]
-        novelty = extension.parent.novelty if extension.parent else 1
-        return merit(novelty * extension.belief, extension.vertices) / (1 + uses) ** 2
+        """Less if its ear has been tried on other pieces as likely, since those shared its searches."""
+        parent, belief, odds = extension.parent, extension.belief, min(extension.ears.values())
+        tried = self._tried[lengths_of(next(iter(extension.ears)).steps)]
+        uses = 0 if extension.sure else tried / max(belief, NEGLIGIBLE**2)
+        if parent and not tried:  # a new ear that stands out from chance may confirm the piece
+            belief = max(belief, probability(parent.belief * odds))
+        return merit((parent.novelty if parent else 1) * belief, extension.vertices) / (1 + uses) ** 2
 
     def novelty(self, hypothesis: Hypothesis) -> float:
         """Count a new hypothesis, and discount it by the others that rest on the same unconfirmed lengths.
 
-        A few chance ears combine in very many ways, which stand or fall together.
+        A few chance ears combine in very many ways, which stand or fall together. A true chain of ears soon comes
+        near to certainty, so one that stays doubtful as it lengthens is worth less than its posterior says.
         """
         staked = sum(self._staked[k] for k in hypothesis.unconfirmed) / max(len(hypothesis.unconfirmed), 1)
         for k in hypothesis.unconfirmed:
             self._staked[k] += hypothesis.posterior
-        return (1 + staked / _STAKE) ** -2
+        depth = len({support.rank for support in hypothesis.unconfirmed.values()})
+        crowded = 1 + staked * (1 - hypothesis.posterior) / _STAKE
+        return float(hypothesis.posterior ** (_DEEPER * max(depth - 1, 0)) / crowded**2)
 
     def note_use(self, extension: Extension) -> None:
         """Count an extension that has been realized."""
-        self._uses.update(lengths_of(ear.steps) for ear in extension.ears)
+        for ear in extension.ears:
+            self._tried[lengths_of(ear.steps)] += extension.belief
 
     def forget_uses(self) -> None:
         """Give every ear a new chance."""
-        self._uses.clear()
         self._staked.clear()
+        self._tried.clear()

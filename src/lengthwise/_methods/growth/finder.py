@@ -35,6 +35,7 @@ _ALIGNED = 0.05  # probability that the errors along an ear do not cancel; only 
 _OUTLIER = 8  # times the median noise, beyond which a length does not widen the tolerance of every search
 _WINDOW_BITS = 61  # of a key above the noise; the other three keep rounding below the noise
 _MOST_MATCHES = 8 * MAX_MATCHES  # in one search; with more there are plenty to choose from, or chance swamps it
+_MOST_LISTED = 2**22  # sums that are sorted in half a second
 _LOG_RANGE = 500  # binary digits either side of one, within which products of two expected counts stay finite
 
 
@@ -159,8 +160,8 @@ class Finder:
         return order, np.flatnonzero(np.append(True, np.diff(keys[order]) > self.tolerance(slack)))
 
     def is_sum(self, keys: Array, terms: int, slack: int) -> Array:
-        """Which `keys` are signed sums of so many lengths, to within `slack` ticks."""
-        if terms > 2:
+        """Which `keys` are signed sums of so many lengths, to within `slack` ticks; or none, if those are too many."""
+        if shapes.signed_sums(len(self.keys), terms) > _MOST_LISTED:
             return np.zeros(len(keys), bool)
         if terms not in self._sums:
             self._sums[terms] = np.sort(SignedSums.zero().plus(self.keys, terms).keys)

@@ -17,6 +17,7 @@ class Query:
     missed: float = 1.0  # the probability that earlier searches missed any one such relation
     begun: bool = False  # the query for one more term has been made
     count: int = 1  # of the distances that are worth searching
+    load: int = 1  # ordinary distances that take as long
     expected: float = 0.0  # true relations that are yet to be found there, if the hypothesis is true
     odds: float = 0.0  # of those against the relations that chance makes
     merit: float = 0.0  # of the hypothesis, or of a seed that is yet to be found

@@ -35,9 +35,10 @@ _OVERDUE = 6  # times its own cost that a search waits while unsure pieces have 
 _WORTH_A_TURN = 0.005  # odds of its ears, below which there would be no time to follow up the true one
 _LIKELIER = 0.4  # of the weight at a typical true ear, from which a distance is searched in the first round
 _THINNER = 0.9  # of the best gain for the cost, down to which a batch grows; what it leaves costs more later
+_LOOK = 4  # times the best batch so far, up to which larger ones are tried: they may split in a cheaper way
 _QUERY_BYTES = 100_000  # that a waiting query keeps alive, in its share of a piece and its ends
 _COSTLY = 2e9  # signed sums, from which a search takes long enough to be worth ordering its distances
-_ECHO = 10  # times the usual cost, for a distance that is a short sum: every cycle of four added to that sum matches it
+_ECHO = 12  # times the usual cost, for a distance that is one or two lengths: with any others on both sides, it matches
 _CHEAP = 2e7  # cost up to which a relation is sought although it is longer than a 3-connected graph would need
 
 
@@ -107,21 +108,20 @@ class Schedule:
     def batch(self, first: EarQuery) -> list[EarQuery]:
         """Take out a query, and as many more of its kind as keep up the gain for the cost."""
         self.drop(first)
-        batch, queue, best = [first], self._queue_of(first), first.gain / first.cost
+        batch, queue, best, size = [first], self._queue_of(first), first.gain / first.cost, 1
         pool = int(self.free(first.hypothesis).sum())
-        while isinstance(first.ends, ListedEnds) and queue:
-            more: list[EarQuery] = []
-            while queue and len(more) < len(batch):
-                more += filter(self._appraise, [cast(EarQuery, heapq.heappop(queue)[2])])
+        while isinstance(first.ends, ListedEnds) and queue and len(batch) < _LOOK * size:
+            wanted = 2 * len(batch)
+            while queue and len(batch) < wanted:
+                batch += filter(self._appraise, [cast(EarQuery, heapq.heappop(queue)[2])])
             self._finder.budget.check()
-            shape = self.shape(first, sum(query.count for query in batch + more), pool)
-            ratio = shape and sum(query.gain for query in batch + more) / (shape.cost + _overhead(len(batch + more)))
-            if not ratio or ratio < _THINNER * best:
-                for query in more:
-                    self._enqueue(query)
-                break
-            batch, best = batch + more, max(best, ratio)
-        return batch
+            shape = self.shape(first, sum(query.load for query in batch), pool)
+            ratio = shape and sum(query.gain for query in batch) / (shape.cost + _overhead(len(batch)))
+            if ratio and ratio >= _THINNER * best:
+                size, best = len(batch), max(best, ratio)
+        for query in batch[size:]:
+            self._enqueue(query)
+        return batch[:size]
 
     def renew(self, piece: GraphPiece) -> None:
         """Learn from a piece that has improved the answer, and forget the searches that failed before."""
@@ -223,7 +223,7 @@ class Schedule:
         if chance > _SWAMPED or odds < NEGLIGIBLE:
             self.swamped |= not hypothesis or hypothesis.sure
             return False
-        shape = self.shape(query, query.count, _rounded_up(pool))
+        shape = self.shape(query, query.load, _rounded_up(pool))
         if terms > self._moore and (not shape or shape.cost > _CHEAP):
             return False
         if not shape:
@@ -258,18 +258,20 @@ class Schedule:
             return query.missed
         ends, paths = query.ends, self.prior.paths(query.terms, pool)
         if not isinstance(ends, ListedEnds):
-            query.count, query.expected = ends.count, query.missed * ends.total * paths
+            query.count = query.load = ends.count
+            query.expected = query.missed * ends.total * paths
             return query.missed
         missed = self.catalogue.missed(ends.keys, query.terms)
         query.missed = float(missed @ ends.weights) / ends.total
         rows, query.count = np.flatnonzero(missed >= query.missed / 2), ends.count
+        load = np.ones(ends.count)
         costly = shapes.signed_sums(pool, query.terms) > _COSTLY
         if query.missed and (costly or self.chance(query, pool) > 1):  # the likelier distances first
-            worth = missed * ends.weights
-            if costly and query.terms > 4:
-                worth = worth / np.where(self._finder.is_sum(ends.keys, query.terms - 4, ends.slack), _ECHO, 1)
+            if costly and query.terms > 2:
+                load[self._finder.is_sum(ends.keys, 2 - query.terms % 2, ends.slack)] = _ECHO
+            worth = missed * ends.weights / load
             rows = np.flatnonzero(worth >= _LIKELIER * (worth @ worth) / worth.sum())
-        query.distances, query.count = ends.keys[rows], len(rows)
+        query.distances, query.count, query.load = ends.keys[rows], len(rows), int(load[rows].sum())
         query.expected = float(missed[rows] @ ends.weights[rows]) * paths
         return float(missed[rows].mean())
 

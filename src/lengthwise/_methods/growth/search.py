@@ -89,10 +89,11 @@ class Growth:
 
     @property
     def trapped(self) -> bool:
-        """Whether many ears taken at once have left a floppy piece that goes nowhere, so that it pays to start over."""
+        """Whether many ears taken at once have left a piece that goes nowhere, so that it pays to start over."""
         if not (self._may_quit and self._leapt and self._patience.exhausted):
             return False
-        return not any(self.schedule.is_large(kept.piece) for kept in self.answer)
+        pieces = (kept.piece for kept in self.answer)  # one that grew by chance has fewer than two lengths to a vertex
+        return not any(self.schedule.is_large(piece) and piece.rank > len(piece.vertices) for piece in pieces)
 
     @property
     def unexplained(self) -> int:
