@@ -40,7 +40,7 @@ def weak_ears(weighing: Weighing) -> set[int]:
     return set()
 
 
-def _without_detours(graph: Graph) -> Graph:
+def _without_detours(graph: Graph) -> dict[int, Edge]:
     """Two cycles always stay, so that each can be tried as an ear on the other."""
     edges = list(graph.values())
     neighbours = adjacency(edges)

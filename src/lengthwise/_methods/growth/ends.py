@@ -63,13 +63,13 @@ def ends_of(piece: GraphPiece, prior: RandomGraph, finder: Finder) -> list[Ends]
     if piece.rank == 1:  # every distance around a cycle is one from the first site
         size = len(piece.edges)
         weights = np.array([loose**2 * size / math.comb(size, len(site.steps)) for site in sites[1:]])
-        weights = finder.interval.reweighted(position[:1], position[1:], weights, 1)
+        weights = finder.span.reweighted(position[:1], position[1:], weights, 1)
         pairs = np.column_stack([np.zeros(len(weights), int), np.arange(1, len(sites))])
         return _tiers(sites, pairs, weights, np.add, finder)
     fixed = prior.free_ends([piece.degrees[vertex] for vertex in piece.core] if piece.rigid else [3, 3])
     weights, count = np.array(fixed + [loose * site.probability for site in sites[len(fixed) :]]), len(fixed)
     others = len(piece.vertices) - count
-    weights[count:] = finder.interval.reweighted(position[:count], position[count:], weights[count:], others)
+    weights[count:] = finder.span.reweighted(position[:count], position[count:], weights[count:], others)
     if len(sites) <= _LISTED_SITES:
         pairs = np.column_stack(np.triu_indices(len(sites), 1))
         return _tiers(sites, pairs, weights[pairs].prod(axis=1), np.add, finder)

@@ -11,10 +11,10 @@ import numpy as np
 from lengthwise._data.error_model import SIGMAS
 from lengthwise._data.measurements import Measurements
 from lengthwise._methods.growth import shapes
-from lengthwise._methods.growth.interval import Interval
 from lengthwise._methods.growth.kernels import Array
 from lengthwise._methods.growth.piece import Ear, Site, lengths_of
 from lengthwise._methods.growth.shapes import Base, SearchShape
+from lengthwise._methods.growth.span import Span
 from lengthwise._methods.growth.sums import MAX_MATCHES, MeetInTheMiddle, SignedSums
 from lengthwise._runtime.budget import Budget
 
@@ -56,7 +56,7 @@ class Finder:
         noise: The bound on a length's error that the searches allow for.
         keys: Each length, modulo a number far above the noise and scaled to 64 bits.
         marks: A random word for each length. Their sum names a set of lengths.
-        interval: The one that the points lie in.
+        span: The interval that the points lie in.
         work: The cost of the searches so far, in sums. Unlike the time, it is the same on every run.
     """
 
@@ -71,7 +71,7 @@ class Finder:
         self.keys = self.keys_of(lengths)
         self.marks = np.frombuffer(self._rng.randbytes(8 * len(lengths)), np.uint64)
         self._sums: dict[int, Array] = {}
-        self.interval = Interval(lengths)
+        self.span = Span(lengths)
         self._log_scale = math.log2(max(sum(lengths) // len(lengths), 1))
         typical = max(bounds[len(bounds) // 2], 1)
         self._typical, self._variance = typical, SIGMAS**-2 if measurements.statistical else (1 + 1 / typical) / 3

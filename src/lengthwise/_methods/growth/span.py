@@ -19,7 +19,7 @@ _PLACEMENTS = np.linspace(0, 1, 17)  # of the interval, between the extremes tha
 _ASTRAY = 0.02  # weight of a site outside it, so that no site is ruled out
 
 
-class Interval:
+class Span:
     """Its `width` in ticks, with a margin; or 0 if the lengths do not show one."""
 
     def __init__(self, lengths: Sequence[int]) -> None:
