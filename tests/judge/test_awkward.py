@@ -139,6 +139,13 @@ def test_equal_lengths_are_not_taken_for_repeats_among_points_with_a_relation():
     assert (result.status, "regular" in result.reason) == ("partial", True)
 
 
+def test_a_symmetric_ladder_that_folds_onto_four_points_is_not_solved():
+    a, b, c = 171_528_371_638, 379_929_325_667, 607_090_958_677
+    points = {(0, 0): a, (1, 0): b, (0, 2): c, (0, 1): 2**41 - b, (1, 1): 2**41 - c, (1, 2): 2**41 - a}
+    result = reconstruct(measured(nx.grid_2d_graph(2, 3), points).lengths, noise=0, method="lattice")
+    assert (len(result.points), result.status, "repeats" in result.reason) == (4, "ambiguous", True)
+
+
 GRAPHS = {
     "wheel": lambda n, seed: nx.wheel_graph(n),
     "antiprism": lambda n, seed: nx.circulant_graph(n, [1, 2]),

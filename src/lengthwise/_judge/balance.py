@@ -23,6 +23,8 @@ from lengthwise._judge.weighing import Weighing
 NO_CYCLES = "No such structure: no lengths close a cycle, and any list of numbers fits some tree."
 
 _WEAK_PARTS = "Too few bits: cycles were found, but among so many unexplained lengths chance could explain them."
+_MAY_BE_FOLDED = "equal lengths are taken for repeats, but more points in a regular pattern could give them too"
+_FEWEST_WITH_REPEATS = 7  # points; a symmetric pattern can fold onto fewer, and leave no trace but equal lengths
 _MOST_PIECES = 200  # that are laid out and weighed
 
 
@@ -61,6 +63,8 @@ class Balance(Argument):
         if weak := weak_ears(weighing) or weak_joints(weighing):
             return self.parts(answer, {k: edge for k, edge in graph.items() if k not in weak})
         answer = replace(answer, evidence=weighing.evidence, proof=by_evidence(weighing.evidence))
+        if len(weighing.distinct) < len(graph) and weighing.size < _FEWEST_WITH_REPEATS:
+            answer = replace(answer, doubts=(*answer.doubts, _MAY_BE_FOLDED))
         return [with_missed_cycles(self.measurements, answer)]
 
     def certain_part(self, answer: Answer) -> Answer | None:
