@@ -146,6 +146,15 @@ def test_a_symmetric_ladder_that_folds_onto_four_points_is_not_solved():
     assert (len(result.points), result.status, "repeats" in result.reason) == (4, "ambiguous", True)
 
 
+def test_eight_symmetric_points_that_fold_onto_six_give_only_true_ones():
+    x = [2442632, 9703144, 25062928, 29160380]
+    x += [2**26 - y for y in reversed(x)]
+    edges = [(2, 4), (1, 5), (0, 4), (2, 7), (4, 6), (5, 7), (4, 7), (1, 7), (0, 1), (3, 7), (2, 3), (2, 6), (1, 4)]
+    truth = measured(nx.Graph(edges), dict(enumerate(x)))
+    result = reconstruct(truth.lengths, noise=1, method="lattice")
+    assert (result.status, false_points(result, truth)) == ("partial", 0)
+
+
 GRAPHS = {
     "wheel": lambda n, seed: nx.wheel_graph(n),
     "antiprism": lambda n, seed: nx.circulant_graph(n, [1, 2]),

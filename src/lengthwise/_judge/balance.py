@@ -16,7 +16,7 @@ from lengthwise._judge.ears import weak_ears
 from lengthwise._judge.fit import RESIDUAL_TOO_LARGE, fitted, pieces
 from lengthwise._judge.genericity import check_genericity
 from lengthwise._judge.joints import weak_joints
-from lengthwise._judge.regular_points import firm_part, is_regular
+from lengthwise._judge.regular_points import FEWEST_UNFOLDED, firm_part, is_regular
 from lengthwise._judge.rings import with_missed_cycles
 from lengthwise._judge.weighing import Weighing
 
@@ -24,7 +24,6 @@ NO_CYCLES = "No such structure: no lengths close a cycle, and any list of number
 
 _WEAK_PARTS = "Too few bits: cycles were found, but among so many unexplained lengths chance could explain them."
 _MAY_BE_FOLDED = "equal lengths are taken for repeats, but more points in a regular pattern could give them too"
-_FEWEST_WITH_REPEATS = 7  # points; a symmetric pattern can fold onto fewer, and leave no trace but equal lengths
 _MOST_PIECES = 200  # that are laid out and weighed
 
 
@@ -63,7 +62,7 @@ class Balance(Argument):
         if weak := weak_ears(weighing) or weak_joints(weighing):
             return self.parts(answer, {k: edge for k, edge in graph.items() if k not in weak})
         answer = replace(answer, evidence=weighing.evidence, proof=by_evidence(weighing.evidence))
-        if len(weighing.distinct) < len(graph) and weighing.size < _FEWEST_WITH_REPEATS:
+        if len(weighing.distinct) < len(graph) and weighing.size < FEWEST_UNFOLDED:
             answer = replace(answer, doubts=(*answer.doubts, _MAY_BE_FOLDED))
         return [with_missed_cycles(self.measurements, answer)]
 

@@ -21,6 +21,8 @@ from lengthwise._judge.genericity import hubs, lengths_rank
 
 Neighbours = dict[int, dict[int, int]]
 
+FEWEST_UNFOLDED = 7  # points; a symmetric pattern can fold onto fewer, and leave no trace but equal lengths
+
 _HELD = 4  # lengths that place a point; with three, one point in a hundred of a symmetric pattern is false
 _POINTS_PER_COINCIDENCE = 20  # a few relations among many points, in a rigid answer, are no pattern
 _NEARLY_ALL = 0.9  # of the lengths, which such an answer must explain, or else the pattern may lie in the rest
@@ -38,7 +40,8 @@ def is_regular(measurements: Measurements, answer: Answer) -> bool:
     joined = set(graph.values())  # lengths that share a pair may be further recurrences, rather than repeats
     if answer.relations == 1 and len(joined) == len(measurements):
         equal = any(joined.issuperset(group) for group in answer.recurring)  # two equal lengths, wherever they lie
-        return _can_slide(answer) and (not equal or bool(hubs(answer.framework)))
+        small = len(answer.framework.positions) < FEWEST_UNFOLDED
+        return _can_slide(answer) and (small or not equal or bool(hubs(answer.framework)))
     if answer.relations > few or len(graph) < _NEARLY_ALL * len(measurements):
         return True
     return _can_slide(answer) or bool(cut_pairs(list(graph.values())))

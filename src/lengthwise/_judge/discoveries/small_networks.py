@@ -52,11 +52,11 @@ def sure_core(measurements: Measurements, lines: Lines, answer: Answer) -> set[i
 
     Short cycles are real wherever they lie, so chance lines can join them up, or pin them the wrong way up. Strengths
     and uneven errors speak against such lines, unless the list lies in a few bands, whose sums all fall in bands again.
-    Otherwise a small, blind network that leaves many lengths over needs more evidence, and of one made of triangles
-    only the core is sure.
+    Otherwise a small, blind network that leaves lengths over needs more evidence; and if it leaves many and is made of
+    triangles, only the core is sure.
     """
     graph, points = answer.framework.graph, set(answer.framework.positions)
-    if answer.known or len(points) >= _FEW_POINTS or not _leaves_many(measurements, answer):
+    if answer.known or len(points) >= _FEW_POINTS or len(graph) == len(measurements):
         return points
     gaps = np.diff(lines.length)
     if (measurements.strengths or len(set(measurements.noise)) > 1) and gaps.mean() < _BANDED * np.median(gaps):
@@ -65,7 +65,7 @@ def sure_core(measurements: Measurements, lines: Lines, answer: Answer) -> set[i
         raise Refusal(_JOINED_BY_CHANCE)
     neighbours = adjacency(list(graph.values()))
     on_triangles = sum(not neighbours[u].keys().isdisjoint(neighbours[v]) for u, v in graph.values())
-    core = held_core(neighbours) if 2 * on_triangles >= len(graph) else points
+    core = held_core(neighbours) if 2 * on_triangles >= len(graph) and _leaves_many(measurements, answer) else points
     if len(core) < min(_SMALLEST_CORE, len(points)):
         raise Refusal(_JOINED_BY_CHANCE)
     return core

@@ -64,7 +64,7 @@ class NetworkGrowth:
         """Work until no more points become sure, and yield the network whenever it has been reviewed."""
         seed = len(self.network.points)
         most, idle, folds = 0, 0, 0
-        for number in count():
+        for number in count() if seed > 1 else ():
             self.settle(granted=seed if number < _ROUNDS_OF_GRACE else 0)
             if len(self.network.points) < 2:
                 return

@@ -94,7 +94,7 @@ class SpeciesSearch:
                 if not self.found:
                     raise
                 break
-            if len(self.known):
+            if len(self.known) and len(latest.network.points) > 1:
                 self.anchor(latest)
         if len(self.found) > 1:  # the lines of the others no longer pass for chance, so the first may now get further
             first = self.found[0]
