@@ -73,6 +73,23 @@ def test_a_true_triangle_does_not_hide_the_chance_ear_that_it_hangs_on(crowding,
     assert len(judged(truth.lengths, truth.pairs, noise=0).points) == points
 
 
+@pytest.mark.parametrize(("bits", "points"), [(23, 8), (32, 15)])
+def test_two_lengths_that_alone_hold_one_region_to_another_must_pay_in_full(bits, points):
+    graph = nx.compose(nx.complete_graph(8), nx.complete_graph(range(7, 15)))
+    graph.add_edges_from([(0, 8), (1, 9)])
+    truth = simulate(graph, bits, strays=300)
+    assert len(judged(truth.lengths, truth.pairs, noise=0).points) == points
+
+
+@pytest.mark.parametrize(("bits", "points"), [(24, 12), (36, 27)])
+def test_ears_on_ears_that_use_up_every_length_must_pay_together(bits, points):
+    graph = nx.complete_graph(12)
+    for path in [0, *range(20, 25), 1], [21, *range(30, 35), 2], [32, *range(40, 45), 23]:
+        nx.add_path(graph, path)
+    truth = simulate(graph, bits)
+    assert len(judged(truth.lengths, truth.pairs, noise=0).points) == points
+
+
 def test_a_strong_core_does_not_carry_a_chance_ear():
     graph = nx.complete_graph(12)
     nx.add_path(graph, [0, *range(20, 26), 1])

@@ -12,7 +12,7 @@ from lengthwise._geometry.layout import Graph
 from lengthwise._judge.answer import Answer
 from lengthwise._judge.argument import Argument
 from lengthwise._judge.coincidences import attach, merge_coincident, rivals
-from lengthwise._judge.ears import weak_ears
+from lengthwise._judge.ears import weak_ears, weak_fringe
 from lengthwise._judge.fit import RESIDUAL_TOO_LARGE, fitted, pieces
 from lengthwise._judge.genericity import check_genericity
 from lengthwise._judge.joints import weak_joints
@@ -59,7 +59,7 @@ class Balance(Argument):
         if weighing.evidence < CONVINCING:
             raise Refusal(too_few_bits(weighing.evidence))
         graph = answer.framework.graph
-        if weak := weak_ears(weighing) or weak_joints(weighing):
+        if weak := weak_ears(weighing) or weak_fringe(weighing) or weak_joints(weighing):
             return self.parts(answer, {k: edge for k, edge in graph.items() if k not in weak})
         answer = replace(answer, evidence=weighing.evidence, proof=by_evidence(weighing.evidence))
         if len(weighing.distinct) < len(graph) and weighing.size < FEWEST_UNFOLDED:

@@ -11,14 +11,15 @@ from functools import cache
 
 import numpy as np
 
+from lengthwise._chance.counting import log2_choose, log2_factorial
 from lengthwise._data.measurements import Edge
-from lengthwise._geometry.connectivity import adjacency, cut_pairs, series_paths
+from lengthwise._geometry.connectivity import adjacency, block_graphs, cut_pairs, series_paths
 from lengthwise._geometry.layout import Graph
 from lengthwise._judge.weighing import MARGIN, Weighing
 
 _FEW_DROPPED = 2  # lengths; if the judge has dropped more, it was chance that placed them all
 _STIFF = 4  # neighbours of a point that stays in place without any one of them
-_WORK = 60_000  # lengths, summed over the layers of detours that are peeled off: about a quarter of a second
+_WORK = 60_000  # lengths, summed over the graphs that are tried with a part left out: about a quarter of a second
 
 
 def weak_ears(weighing: Weighing) -> set[int]:
@@ -38,6 +39,31 @@ def weak_ears(weighing: Weighing) -> set[int]:
         if len(rest) == len(before):
             break
     return set()
+
+
+def weak_fringe(weighing: Weighing) -> set[int]:
+    """The lengths outside the 3-core, if they neither pay as a set of ears nor add to the evidence.
+
+    Chance ears on chance ears can use up every stray, and then the outermost seems to have had none to choose from.
+    """
+    graph, neighbours = weighing.answer.framework.graph, adjacency(list(weighing.distinct.values()))
+    fringe = [vertex for vertex, around in neighbours.items() if len(around) < 3]
+    for vertex in fringe:
+        for other in neighbours.pop(vertex):
+            del neighbours[other][vertex]
+            fringe += [other] * (len(neighbours[other]) == 2)
+    if not fringe or not neighbours:
+        return set()
+    inside = {k: edge for k, edge in weighing.distinct.items() if neighbours.keys() >= {*edge}}
+    count, spare = len(weighing.distinct) - len(inside), len(weighing.measurements) - len(graph)
+    ears = count - len(fringe)
+    naming = log2_choose(spare + count, count) + count * (1 + math.log2(ears)) - log2_factorial(ears)
+    if ears * (weighing.typical_closing - 2 * math.log2(weighing.size)) >= naming + MARGIN:
+        return set()
+    core = max(block_graphs(inside), key=len)
+    if weighing.of(core, spare + len(weighing.distinct) - len(core)) <= weighing.evidence:
+        return set()
+    return {k for k, edge in graph.items() if not neighbours.keys() >= {*edge}}
 
 
 def _without_detours(graph: Graph) -> dict[int, Edge]:
@@ -84,4 +110,18 @@ def _unpaid(weighing: Weighing, graph: Graph, spare: int) -> set[frozenset[int]]
         if not weighing.pays(ear, spare, places):
             holds = len(ear) > 1 or flips or not weighing.pays(ear, spare, places - as_a_rule)
             (holding if holds else loose).update(frozenset(edges[i]) for i in path)
-    return holding or (loose if loose and cut_pairs(edges) else set())
+    return holding or (loose if not loose or cut_pairs(edges) else _settling_a_flip(edges, loose))
+
+
+def _settling_a_flip(edges: Sequence[Edge], chords: set[frozenset[int]]) -> set[frozenset[int]]:
+    """Those chords of a 3-connected graph without which a whole region could turn over, so that they do hold points.
+
+    In a large graph only some are tried, first those whose ends have the fewest neighbours in common.
+    """
+    neighbours = adjacency(edges)
+    tried = sorted((len(neighbours[u].keys() & neighbours[v].keys()), u, v) for u, v in map(sorted, chords))
+    return {
+        frozenset(ends)
+        for _, *ends in tried[: _WORK // len(edges)]
+        if cut_pairs([edge for edge in edges if {*edge} != {*ends}])
+    }
