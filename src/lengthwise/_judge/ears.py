@@ -88,6 +88,7 @@ def _unpaid(weighing: Weighing, graph: Graph, spare: int) -> set[frozenset[int]]
     """
     edges, indices, labeled = list(graph.values()), list(graph), weighing.measurements.graph is not None
     neighbours, as_a_rule = adjacency(edges), math.log2(len(edges))
+    free = spare + len(weighing.distinct) - len(graph)  # an ear that spans far may have taken any length peeled off
     all_placed = not spare or (spare <= _FEW_DROPPED and None not in weighing.answer.proposal.edges)
 
     @cache
@@ -99,7 +100,7 @@ def _unpaid(weighing: Weighing, graph: Graph, spare: int) -> set[frozenset[int]]
     holding, loose = set[frozenset[int]](), set[frozenset[int]]()
     for path in series_paths(edges):
         ear = [indices[i] for i in path]
-        if len(ear) == len(edges) or (labeled and len(ear) == 1) or weighing.pays(ear, spare, weighing.any_pair + 2):
+        if len(ear) == len(edges) or (labeled and len(ear) == 1) or weighing.pays(ear, free, weighing.any_pair + 2):
             continue  # a known edge between placed points is not searched for
         u, v = _ends(edges, path)
         places, joined = weighing.any_pair, len(ear) > 1 and v in neighbours[u]
@@ -107,7 +108,7 @@ def _unpaid(weighing: Weighing, graph: Graph, spare: int) -> set[frozenset[int]]
             places = min(places, near_pairs(joined))
         flips = sum(len(neighbours[end]) < _STIFF for end in (u, v))
         places += flips - as_a_rule * all_placed
-        if not weighing.pays(ear, spare, places):
+        if not weighing.pays(ear, spare if joined or len(ear) == 1 else free, places):
             holds = len(ear) > 1 or flips or not weighing.pays(ear, spare, places - as_a_rule)
             (holding if holds else loose).update(frozenset(edges[i]) for i in path)
     return holding or (loose if not loose or cut_pairs(edges) else _settling_a_flip(edges, loose))
