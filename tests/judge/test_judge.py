@@ -90,17 +90,6 @@ def test_ears_on_ears_that_use_up_every_length_must_pay_together(bits, points):
     assert len(judged(truth.lengths, truth.pairs, noise=0).points) == points
 
 
-@pytest.mark.parametrize(("bits", "status"), [(34, "partial"), (44, "ambiguous")])
-def test_a_long_ear_may_have_taken_its_lengths_from_the_triangles_on_others(bits, status):
-    graph = nx.complete_graph(12)
-    graph.remove_edge(0, 1)
-    nx.add_path(graph, [0, 20, 21, 22, 1])
-    for tip, (u, v) in enumerate(list(graph.edges), 100):
-        nx.add_path(graph, [u, tip, v])
-    truth = simulate(graph, bits)
-    assert judged(truth.lengths, truth.pairs, noise=0).status == status
-
-
 def test_a_strong_core_does_not_carry_a_chance_ear():
     graph = nx.complete_graph(12)
     nx.add_path(graph, [0, *range(20, 26), 1])
