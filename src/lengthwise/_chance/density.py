@@ -12,7 +12,7 @@ from lengthwise._data.propagation import Floats
 
 _FEWEST_NEIGHBOURS = 4  # on each side, over which the density is smoothed; a long list uses √m
 _CLUSTERED = 16  # times nearer to a neighbour than the mean gap; chance puts one length in eight so near
-_FEW, _CROWDED = 4, 4  # gaps that are so many times narrower than the mean; chance puts one length in 15 among such
+_FEW, _CROWDED = 4, 4  # gaps that are so many times narrower than the mean; chance puts one length in 14 among such
 _FIVES = 5**27  # the largest power of five in a machine word; a length's trailing zeros are counted up to it
 _COMMON_ZEROS = 3  # bits of trailing zeros that random digits often end in
 _WORD = 60  # bits up to which sums of a few lengths fit machine integers

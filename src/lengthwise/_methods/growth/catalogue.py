@@ -57,8 +57,10 @@ class Catalogue:
 
     def add_arcs(self, cycles: Sequence[Sequence[int]]) -> None:
         """Record the longer arcs of some cycles of one size. A piece that searches the shorter leaves its own out."""
+        if not cycles:
+            return
         steps = np.array(cycles, np.int32)
-        for terms in range((steps.shape[1] + 1) // 2, steps.shape[1]) if len(steps) else ():
+        for terms in range((steps.shape[1] + 1) // 2, steps.shape[1]):
             arcs = steps[:, list(combinations(range(steps.shape[1]), terms))].reshape(-1, terms)
             keys = self._finder.sums_of(arcs)
             self.add(np.where((keys > -keys)[:, None], ~arcs, arcs))

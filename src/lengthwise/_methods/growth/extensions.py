@@ -79,7 +79,7 @@ class Extensions:
     def merit(self, extension: Extension) -> float:
         """Less if its ear has been tried on other pieces as likely, since those shared its searches."""
         parent, belief, odds = extension.parent, extension.belief, min(extension.ears.values())
-        tried = self._tried[lengths_of(next(iter(extension.ears)).steps)]
+        tried = self._tried.get(lengths_of(next(iter(extension.ears)).steps), 0.0)
         uses = 0 if extension.sure else tried / max(belief, NEGLIGIBLE**2)
         if parent and not tried:  # a new ear that stands out from chance may confirm the piece
             belief = max(belief, probability(parent.belief * odds))

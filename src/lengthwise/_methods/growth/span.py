@@ -11,9 +11,7 @@ import numpy as np
 
 from lengthwise._methods.growth.kernels import Array
 
-_EVEN = (
-    2.0  # the largest Kolmogorov–Smirnov statistic, times √m, of such lengths; sharing points makes it a little high
-)
+_EVEN = 2.0  # the largest Kolmogorov–Smirnov statistic, times √m, of such lengths; shared points raise it a little
 _FEWEST = 60  # lengths, from which that test tells them from the lengths between neighbours
 _PLACEMENTS = np.linspace(0, 1, 17)  # of the interval, between the extremes that a core allows
 _ASTRAY = 0.02  # weight of a site outside it, so that no site is ruled out

@@ -62,9 +62,10 @@ class NetworkGrowth:
 
     def run(self) -> Iterator[LineNetwork]:
         """Work until no more points become sure, and yield the network whenever it has been reviewed."""
-        seed = len(self.network.points)
+        if (seed := len(self.network.points)) < 2:
+            return
         most, idle, folds = 0, 0, 0
-        for number in count() if seed > 1 else ():
+        for number in count():
             self.settle(granted=seed if number < _ROUNDS_OF_GRACE else 0)
             if len(self.network.points) < 2:
                 return
