@@ -90,6 +90,26 @@ def test_ears_on_ears_that_use_up_every_length_must_pay_together(bits, points):
     assert len(judged(truth.lengths, truth.pairs, noise=0).points) == points
 
 
+@pytest.mark.parametrize(("bits", "points"), [(28, 8), (40, 21)])
+def test_a_triangle_must_pay_though_a_block_has_grown_on_each_side(bits, points):
+    graph = nx.compose_all(nx.complete_graph([i, (i + 1) % 3, *range(10 * i + 10, 10 * i + 16)]) for i in range(3))
+    truth = simulate(graph, bits, strays=200)
+    assert len(judged(truth.lengths, truth.pairs, noise=0).points) == points
+
+
+@pytest.mark.parametrize(("elsewhere", "points"), [(False, 28), (True, 20)])
+def test_an_ear_of_blocks_is_doubted_if_a_length_of_it_belongs_elsewhere(elsewhere, points):
+    graph = nx.complete_graph(20)
+    nx.add_path(graph, [0, 20, 21, 22, 1])
+    graph.remove_edge(0, 1)
+    for i in 20, 21, 22, 23, 24:
+        nx.add_path(graph, [20, i + 10, 21])
+    place = simulate(graph, 41).points
+    stray = abs(abs(place[21] - place[20]) - abs(place[5] - place[4])) + 12345 * (not elsewhere)
+    truth = measured(graph, place, [stray])
+    assert len(judged(truth.lengths, truth.pairs, noise=0).points) == points
+
+
 def test_a_strong_core_does_not_carry_a_chance_ear():
     graph = nx.complete_graph(12)
     nx.add_path(graph, [0, *range(20, 26), 1])

@@ -104,6 +104,12 @@ def independent_flips(pairs: Collection[Edge]) -> int:
     return min(len(pairs), len({end for pair in pairs for end in pair}))
 
 
+def new_flips(edges: Edges, old_pairs: Collection[Edge]) -> int:
+    """The flips of a block but for those at `old_pairs`. The order along a path changes no sum, so is none."""
+    branching = {vertex for vertex, around in adjacency(edges).items() if len(around) > 2}
+    return independent_flips([pair for pair in cut_pairs(edges) if branching >= {*pair} and pair not in old_pairs])
+
+
 def series_paths(edges: Edges) -> list[list[int]]:
     """The maximal paths whose inner vertices have degree 2, as edge indices. Repeated edges count as one."""
     neighbours = adjacency(edges)

@@ -15,9 +15,9 @@ from lengthwise._judge.coincidences import attach, merge_coincident, rivals
 from lengthwise._judge.ears import weak_ears, weak_fringe
 from lengthwise._judge.fit import RESIDUAL_TOO_LARGE, fitted, pieces
 from lengthwise._judge.genericity import check_genericity
-from lengthwise._judge.joints import weak_joints
 from lengthwise._judge.regular_points import FEWEST_UNFOLDED, firm_part, is_regular
 from lengthwise._judge.rings import with_missed_cycles
+from lengthwise._judge.strips import weak_strip
 from lengthwise._judge.weighing import Weighing
 
 NO_CYCLES = "No such structure: no lengths close a cycle, and any list of numbers fits some tree."
@@ -59,7 +59,7 @@ class Balance(Argument):
         if weighing.evidence < CONVINCING:
             raise Refusal(too_few_bits(weighing.evidence))
         graph = answer.framework.graph
-        if weak := weak_ears(weighing) or weak_fringe(weighing) or weak_joints(weighing):
+        if weak := weak_ears(weighing) or weak_fringe(weighing) or weak_strip(weighing):
             return self.parts(answer, {k: edge for k, edge in graph.items() if k not in weak})
         answer = replace(answer, evidence=weighing.evidence, proof=by_evidence(weighing.evidence))
         if len(weighing.distinct) < len(graph) and weighing.size < FEWEST_UNFOLDED:

@@ -1,6 +1,8 @@
 """What the points of an answer say about lengths that its method left out, or could have put elsewhere."""
 
+import random
 from bisect import bisect_left
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import islice, pairwise
 
@@ -16,6 +18,8 @@ _SLACK = 4  # typical bounds by which a fitted distance may differ from the true
 _MOST_POINTS = 12_000  # all pairs of more points would take seconds to compare with the lengths
 _CHUNK = 2**20  # distances sorted at a time
 _MOST_RIVALS = 16  # each costs a layout, and one is enough to make an answer ambiguous
+_MOST_PAIRED = 1000  # lengths, whose million sums and differences are sorted in a tenth of a second
+_ROUNDING = 2.0**-49  # of a sum of four floats below 1
 _FEW_FLIPS = 3  # the margin that an ear must pay covers so many
 _FEW_SPARE = 8  # flips are tried for the sake of this many left-over lengths, as two or four equal ones leave
 
@@ -66,6 +70,23 @@ def rivals(measurements: Measurements, framework: Framework) -> Iterator[Framewo
             rival := fit(measurements, graph)
         ):
             yield rival
+
+
+def misses_short_cycles(measurements: Measurements, graph: Graph) -> bool:
+    """Whether up to four lengths, some of them in `graph`, close a cycle that it lacks. A long list is taken to.
+
+    The graph's own cycles close on any other points too, which tells them apart.
+    """
+    if len(measurements) > _MOST_PAIRED:
+        return True
+    other = defaultdict[int, float](random.Random(0).random)
+    rows = np.zeros((3, len(measurements) + 1))  # the lengths, their bounds, and their rises on the other points
+    rows[:2, 1:] = [[x / measurements.lengths[-1] for x in xs] for xs in (measurements.lengths, measurements.noise)]
+    rows[2, [k + 1 for k in graph]] = [other[v] - other[u] for u, v in graph.values()]
+    short, long = (rows[:, i] for i in np.triu_indices(len(measurements) + 1, 1))
+    sums = np.hstack([long + short, long + short * np.array([[-1], [1], [-1]])])
+    value, bound, rise = sums[:, sums[0].argsort()]
+    return bool(np.any((np.diff(value) <= bound[1:] + bound[:-1] + _ROUNDING) & (np.abs(np.diff(rise)) > _ROUNDING)))
 
 
 def _flips_settled(before: Graph, after: Graph) -> int:

@@ -17,6 +17,7 @@ from lengthwise._judge.answer import Answer
 from lengthwise._judge.fit import standard_scores
 
 MARGIN = 10  # bits for one cycle of a trusted answer: at worst one list in a thousand has a false cycle of that kind
+WORK = 60_000  # lengths, summed over the graphs that one check tries with a part left out: about a quarter of a second
 
 
 class Weighing:
@@ -38,18 +39,24 @@ class Weighing:
         self.distinct = {k: graph[k] for k in sorted(on_pair.values())}
         self.window = windows(measurements) + (np.log2(answer.scales) if answer.scales else 0)
         self.earned = earned_bits(measurements, spread, self.window, answer.free_bits)
-        self.size = len(answer.framework.positions)
+        self.size, self.spare = len(answer.framework.positions), len(measurements) - len(graph)
         self.any_pair = 2 * math.log2(self.size) - 2  # bits; with the sign of a length, they name two points
 
     @cached_property
     def evidence(self) -> float:
         """That of the whole answer."""
-        return self.of(self.distinct, len(self.measurements) - len(self.answer.framework.graph))
+        return self.of(self.distinct, self.spare)
 
     @cached_property
+    def typical_length(self) -> int:
+        """The one that earns the median over the answer."""
+        rows = list(self.distinct)
+        return rows[int(self.earned[rows].argsort()[len(rows) // 2])]
+
+    @property
     def typical_closing(self) -> float:
         """The bits that a cycle of a few typical lengths earns."""
-        return float(np.sort(self.earned[list(self.distinct)])[len(self.distinct) // 2]) - bool(self.typical_window)
+        return float(self.earned[self.typical_length]) - bool(self.typical_window)
 
     def of(self, part: Graph, spare: int) -> float:
         """The evidence for a connected `part` of the distinct lengths, if `spare` others might have been chosen."""
