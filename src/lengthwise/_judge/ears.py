@@ -5,9 +5,10 @@ block: true cycles can grow on the lengths of a false ear, and prove nothing abo
 """
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from itertools import chain
+from itertools import chain, combinations
 
 import numpy as np
 
@@ -55,54 +56,55 @@ class _Ears:
             bare = ear[0].size == 1
             if (labeled or bare) and weighing.pays(lengths, weighing.spare, weighing.any_pair + 2):
                 continue
-            if labeled or not (self._bare_pays if bare else self._with_blocks_pays)(host, ear, lengths):
-                (loose if self._is_loose(host, ear, lengths) else holding).extend(self._opening(ear))
+            lacking = math.inf if labeled else self._lacking(host, ear, weighing.closing(lengths) - MARGIN)
+            if lacking > 0:
+                idle = bare and len(ear) == 1 and min(map(len, self._around(host))) >= _STIFF
+                (loose if idle and lacking <= self.as_a_rule else holding).extend(self._opening(ear))
         return holding or (loose if not loose or self._cut_pairs else self._settling_a_flip(loose))
 
-    def _bare_pays(self, host: Link, ear: list[Link], lengths: list[int]) -> bool:
-        return self.weighing.pays(lengths, self.weighing.spare, self._places(host, ear))
+    def _lacking(self, host: Link, ear: list[Link], bits: float) -> float:
+        """By how much the `bits` of an ear fall short of those that name it.
 
-    def _with_blocks_pays(self, host: Link, ear: list[Link], lengths: list[int]) -> bool:
-        """Its links may be any lengths outside the host; or any at all, if some seem to be missed where they belong."""
-        weighing = self.weighing
-        outside = weighing.spare + len(self.graph) - host.size
-        places = self._places(host, ear) + self._flips(host)
-        for link in ear:
-            if link.direct is None:  # any two points of the block could have been its ends
-                places += max(2 * math.log2(link.inner + 2) - 2 + self._flips(link) - math.log2(outside), 0)
-        if host.direct is not None:  # one cycle of lengths, which any of them could host, in either direction
-            places -= math.log2(2 * (len(ear) + 1))
-        if weighing.pays(lengths, len(weighing.measurements) - len(ear), places):
-            return True
-        return weighing.pays(lengths, outside - len(ear), places) and not self._misses_cycles
-
-    def _places(self, host: Link, ear: list[Link]) -> float:
-        """The bits that name the ends of an ear, which are cheaper if they are joined or share a neighbour.
-
-        If the method placed every length, an ear is seldom made of strays, and need only be right as a rule.
+        A link whose ends are joined is named by that length. It is one from outside the host; or any at all, if blocks
+        have grown and some cycle was missed, since they may have been taken from the host.
         """
-        weighing, places = self.weighing, self.as_a_rule
+        weighing, joined = self.weighing, sum(link.direct is not None for link in ear)
+        outside = weighing.spare + len(self.graph) - host.size
+        bits -= len(ear) + self._places(host, ear, outside)
+        own, stolen = (log2_choose(pool, joined) - bits for pool in (outside, len(weighing.measurements)))
+        return stolen if ear[0].size > 1 and own <= 0 < stolen and self._misses_cycles else own
+
+    def _places(self, host: Link, ear: list[Link], outside: int) -> float:
+        """The bits that name the ends of the host, and of each link whose ends are not joined."""
+        weighing, has_blocks, cost = self.weighing, ear[0].size > 1, 0.0
+        for link in ear:
+            if link.direct is None:  # it may have grown on any two lengths that meet
+                cost += self._ends(link, max(2 * math.log2(link.inner + 2) - 2, math.log2(outside))) + self._flips(link)
         if host.direct is None:
-            first, second = self._around(host, ear)
-            places = self._near_pairs if first & second else math.inf
-            places = min(places, weighing.any_pair) + (len(first) < _STIFF) + (len(second) < _STIFF)
+            cost += self._ends(host, weighing.any_pair) + (self._flips(host) if has_blocks else 0)
+        else:  # with blocks, any link could be the host of the others, in either direction
+            cost += self.as_a_rule - has_blocks * math.log2(2 * (len(ear) + 1))
         placed = not weighing.spare or (weighing.spare <= _FEW_DROPPED and None not in weighing.answer.proposal.edges)
-        return min(places, weighing.any_pair + 2) - self.as_a_rule * placed
+        return cost - self.as_a_rule * placed  # then an ear is seldom made of strays, and need only be right as a rule
 
-    def _is_loose(self, host: Link, ear: list[Link], lengths: list[int]) -> bool:
-        """Whether this is a chord between stiff points, and right as a rule."""
-        if len(ear) > 1 or ear[0].size > 1 or min(map(len, self._around(host, ear))) < _STIFF:
-            return False
-        return self.weighing.pays(lengths, self.weighing.spare, self._places(host, ear) - self.as_a_rule)
+    def _ends(self, link: Link, most: float) -> float:
+        """The bits for ends that are not joined. They are fewer if the ends share neighbours, as few pairs do."""
+        first, second = self._around(link)
+        if shared := len(first & second):
+            alike = sum(count for common, count in self._near_pairs.items() if common >= shared)
+            most = min(most, math.log2(shared * (1 + alike)))
+        return most + (len(first) < _STIFF) + (len(second) < _STIFF)
 
-    def _around(self, host: Link, ear: list[Link]) -> list[set[int]]:
-        """The neighbours that each end of an ear has in its host."""
-        inside = {vertex for link in ear for edge in link.within(self.graph).values() for vertex in edge}
-        return [self.neighbours[end].keys() - inside for end in host.ends]
+    def _around(self, link: Link) -> list[set[int]]:
+        """The neighbours that each end has in a link."""
+        listed = link.parts[0] if link.is_rest else link
+        inside = set(chain.from_iterable(listed.within(self.graph).values()))
+        near = (self.neighbours[end].keys() - link.ends for end in link.ends)
+        return [around - inside if link.is_rest else around & inside for around in near]
 
     def _flips(self, link: Link) -> int:
         """Those that could bring the ends of a link to another distance, as far as there is time to count them."""
-        if link.direct is not None or self.work < 0:
+        if self.work < 0:
             return 0
         self.work -= link.size
         return sum(new_flips(list(x.values()), self._cut_pairs) for x in block_graphs(link.within(self.graph)))
@@ -124,11 +126,11 @@ class _Ears:
         return [chord for chord in tried[: WORK // len(self.edges)] if cut_pairs([x for x in self.edges if x != chord])]
 
     @cached_property
-    def _near_pairs(self) -> float:
-        """Bits, like `any_pair`, for the pairs that are not joined but share a neighbour."""
+    def _near_pairs(self) -> Counter[int]:
+        """For each number of neighbours in common, how many pairs that are not joined have so many."""
         near = self.neighbours
-        reached = ({w for v in around for w in near[v]} - around.keys() for around in near.values())
-        return math.log2(1 + sum(len(far) - 1 for far in reached) / 2)
+        common = Counter(chain.from_iterable(combinations(sorted(around), 2) for around in near.values()))
+        return Counter(count for (u, v), count in common.items() if v not in near[u])
 
     @cached_property
     def _cut_pairs(self) -> set[Edge]:

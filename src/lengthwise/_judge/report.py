@@ -113,7 +113,7 @@ def _describe(argument: Argument, answer: Answer) -> Reconstruction:
         reason="",
         points=tuple(ratio(positions[vertex] * above, below) for vertex in order),
         labels=tuple(measurements.labels[vertex] for vertex in order) if measurements.graph else None,
-        evidence=round(answer.evidence, 1),
+        evidence=round(float(answer.evidence), 1),
         error_model=measurements.error_model,
         error_scale=round(answer.error_scale, 2),
         unconfirmed=tuple(sorted(measurements.rows[k] for k in answer.unconfirmed)),
