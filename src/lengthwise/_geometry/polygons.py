@@ -16,14 +16,14 @@ _WORK = 2_000_000  # cut pairs times points, about a second; past it, the rest i
 
 
 @dataclass(eq=False, slots=True)
-class Link:
+class ChainLink:
     """A part of a graph that meets the rest only at its two ends."""
 
     ends: Edge
     direct: int | None  # the length that joins its ends, if that is one of its own
     size: int = 1  # lengths
     inner: int = 0  # points
-    parts: Sequence["Link"] = ()
+    parts: Sequence["ChainLink"] = ()
     in_series: bool = False
     is_rest: bool = False  # it is all of the graph but its `parts`
 
@@ -35,7 +35,7 @@ class Link:
         own = {link.direct: link.ends for link in links if link.direct is not None and not link.parts}
         return {k: edge for k, edge in graph.items() if k not in own} if self.is_rest else own
 
-    def chain(self) -> list["Link"]:
+    def chain(self) -> list["ChainLink"]:
         """The links that it has in series, or else itself."""
         links = [self]
         for link in links:
@@ -43,7 +43,7 @@ class Link:
         return [link for link in links if not link.in_series]
 
 
-def polygons(graph: Graph) -> Iterator[list[Link]]:
+def polygons(graph: Graph) -> Iterator[list[ChainLink]]:
     """Each closed chain, largest link first. No two lengths of the 2-connected `graph` may share a pair.
 
     >>> theta = dict(enumerate([(0, 1), (0, 2), (2, 1), (0, 3), (3, 4), (4, 1)]))
@@ -55,7 +55,7 @@ def polygons(graph: Graph) -> Iterator[list[Link]]:
     skeleton.reduce()
     for link in skeleton.finished:
         other = direct.get(frozenset(link.ends)) if link.direct is None else None
-        rest = Link(link.ends, other, len(graph) - link.size, size - link.inner - 2, [link], is_rest=True)
+        rest = ChainLink(link.ends, other, len(graph) - link.size, size - link.inner - 2, [link], is_rest=True)
         yield sorted([rest] * bool(rest.size) + link.chain(), key=lambda link: -link.size)
 
 
@@ -63,11 +63,11 @@ class _Skeleton:
     """A graph whose edges are links. A link is `finished` once it can no longer become part of a longer chain."""
 
     def __init__(self, graph: Graph) -> None:
-        self.links: defaultdict[int, dict[int, Link]] = defaultdict(dict)
-        self.finished: list[Link] = []
-        self._bundles: set[Link] = set()
+        self.links: defaultdict[int, dict[int, ChainLink]] = defaultdict(dict)
+        self.finished: list[ChainLink] = []
+        self._bundles: set[ChainLink] = set()
         for k, (u, v) in graph.items():
-            self.links[u][v] = self.links[v][u] = Link((u, v), k)
+            self.links[u][v] = self.links[v][u] = ChainLink((u, v), k)
 
     def reduce(self) -> None:
         self._join_in_series(list(self.links))
@@ -105,7 +105,7 @@ class _Skeleton:
                 self._add(_joined((u, v), self._remove([vertex]), 1, in_series=True))
                 pending += u, v
 
-    def _add(self, link: Link) -> None:
+    def _add(self, link: ChainLink) -> None:
         u, v = link.ends
         if beside := self.links[u].get(v):
             self.finished += [link] if beside in self._bundles else [link, beside]
@@ -114,11 +114,11 @@ class _Skeleton:
             self._bundles.add(link)
         self.links[u][v] = self.links[v][u] = link
 
-    def _remove(self, vertices: Sequence[int]) -> list[Link]:
+    def _remove(self, vertices: Sequence[int]) -> list[ChainLink]:
         """Take out some points, and return the links that they had."""
         return [self.links[other].pop(vertex) for vertex in vertices for other in self.links.pop(vertex)]
 
 
-def _joined(ends: Edge, parts: Sequence[Link], joints: int, in_series: bool = False) -> Link:
+def _joined(ends: Edge, parts: Sequence[ChainLink], joints: int, in_series: bool = False) -> ChainLink:
     size, inner = sum(part.size for part in parts), joints + sum(part.inner for part in parts)
-    return Link(ends, None, size, inner, parts, in_series)
+    return ChainLink(ends, None, size, inner, parts, in_series)

@@ -15,7 +15,7 @@ import numpy as np
 from lengthwise._chance.counting import log2_choose, log2_factorial
 from lengthwise._data.measurements import Edge
 from lengthwise._geometry.connectivity import adjacency, block_graphs, cut_pairs, new_flips
-from lengthwise._geometry.polygons import Link, polygons
+from lengthwise._geometry.polygons import ChainLink, polygons
 from lengthwise._judge.coincidences import misses_short_cycles
 from lengthwise._judge.weighing import MARGIN, WORK, Weighing
 
@@ -62,7 +62,7 @@ class _Ears:
                 (loose if idle and lacking <= self.as_a_rule else holding).extend(self._opening(ear))
         return holding or (loose if not loose or self._cut_pairs else self._settling_a_flip(loose))
 
-    def _lacking(self, host: Link, ear: list[Link], bits: float) -> float:
+    def _lacking(self, host: ChainLink, ear: list[ChainLink], bits: float) -> float:
         """By how much the `bits` of an ear fall short of those that name it.
 
         A link whose ends are joined is named by that length. It is one from outside the host; or any at all, if blocks
@@ -74,7 +74,7 @@ class _Ears:
         own, stolen = (log2_choose(pool, joined) - bits for pool in (outside, len(weighing.measurements)))
         return stolen if ear[0].size > 1 and own <= 0 < stolen and self._misses_cycles else own
 
-    def _places(self, host: Link, ear: list[Link], outside: int) -> float:
+    def _places(self, host: ChainLink, ear: list[ChainLink], outside: int) -> float:
         """The bits that name the ends of the host, and of each link whose ends are not joined."""
         weighing, has_blocks, cost = self.weighing, ear[0].size > 1, 0.0
         for link in ear:
@@ -87,7 +87,7 @@ class _Ears:
         placed = not weighing.spare or (weighing.spare <= _FEW_DROPPED and None not in weighing.answer.proposal.edges)
         return cost - self.as_a_rule * placed  # then an ear is seldom made of strays, and need only be right as a rule
 
-    def _ends(self, link: Link, most: float) -> float:
+    def _ends(self, link: ChainLink, most: float) -> float:
         """The bits for ends that are not joined. They are fewer if the ends share neighbours, as few pairs do."""
         first, second = self._around(link)
         if shared := len(first & second):
@@ -95,21 +95,21 @@ class _Ears:
             most = min(most, math.log2(shared * (1 + alike)))
         return most + (len(first) < _STIFF) + (len(second) < _STIFF)
 
-    def _around(self, link: Link) -> list[set[int]]:
+    def _around(self, link: ChainLink) -> list[set[int]]:
         """The neighbours that each end has in a link."""
         listed = link.parts[0] if link.is_rest else link
         inside = set(chain.from_iterable(listed.within(self.graph).values()))
         near = (self.neighbours[end].keys() - link.ends for end in link.ends)
         return [around - inside if link.is_rest else around & inside for around in near]
 
-    def _flips(self, link: Link) -> int:
+    def _flips(self, link: ChainLink) -> int:
         """Those that could bring the ends of a link to another distance, as far as there is time to count them."""
         if self.work < 0:
             return 0
         self.work -= link.size
         return sum(new_flips(list(x.values()), self._cut_pairs) for x in block_graphs(link.within(self.graph)))
 
-    def _opening(self, ear: list[Link]) -> Iterable[Edge]:
+    def _opening(self, ear: list[ChainLink]) -> Iterable[Edge]:
         """The bare lengths of an ear, or else those at one end of its smallest block."""
         if ear[-1].size == 1:
             return (link.ends for link in ear if link.size == 1)
