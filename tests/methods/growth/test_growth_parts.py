@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from lengthwise._methods.growth import mend, shapes
 from lengthwise._methods.growth.catalogue import Catalogue
 from lengthwise._methods.growth.ears import merged, with_ears
+from lengthwise._methods.growth.ends import ListedEnds
 from lengthwise._methods.growth.finder import Finder
 from lengthwise._methods.growth.piece import Ear, Site, lengths_of, piece_of
 from lengthwise._methods.growth.posterior import series_classes, weigh
@@ -24,6 +25,10 @@ def planted(graph, seed=0, bits=70):
     points = {v: 2 * rng.getrandbits(bits) + v % 2 for v in graph}
     edges = sorted((tuple(sorted(e, key=points.get)) for e in graph.edges), key=lambda e: points[e[1]] - points[e[0]])
     return measure([points[v] - points[u] for u, v in edges], noise=0)[0], dict(enumerate(edges)), points
+
+
+def ends_at(distances, finder):
+    return ListedEnds([], np.ones(len(distances)), 4, np.zeros((len(distances), 2), int), finder.keys_of(distances))
 
 
 def subdivided(seed):
@@ -111,10 +116,28 @@ def test_a_share_of_the_sums_finds_the_share_of_cycles_that_it_promises(degree, 
 def test_the_catalogue_knows_a_distance_again_within_the_noise():
     finder = Finder(measure([10**9 + k**3 for k in range(50)], noise=2)[0], Budget())
     catalogue, distances = Catalogue(finder), [7**k for k in range(8, 16)]
-    catalogue.cover(finder.keys_of(distances), 4, np.full(8, 0.25))
-    assert set(catalogue.missed(finder.keys_of(x + 3 for x in distances), 4)) == {0.25}
-    assert set(catalogue.missed(finder.keys_of(x + 300 for x in distances), 4)) == {1}
-    assert set(catalogue.missed(finder.keys_of(distances), 5)) == {1}
+    catalogue.cover(finder.keys_of(distances), 4, 0.25, [])
+    assert set(catalogue.missed(ends_at([x + 3 for x in distances], finder), 4)) == {0.25}
+    assert set(catalogue.missed(ends_at([x + 300 for x in distances], finder), 4)) == {1}
+    assert set(catalogue.missed(ends_at(distances, finder), 5)) == {1}
+
+
+def test_a_piece_remembers_its_own_search_when_the_catalogue_has_no_room():
+    finder, rng = Finder(measure([10**9 + k**3 for k in range(5)], noise=2)[0], Budget()), random.Random(0)
+    catalogue, distances = Catalogue(finder), [rng.getrandbits(32) for _ in range(20_000)]
+    own, others = ends_at(distances, finder), ends_at(distances, finder)
+    catalogue.cover(own.keys, 4, 0, [(own, np.arange(own.count))])
+    assert catalogue.missed(others, 4).any()
+    assert not catalogue.missed(own, 4).any()
+
+
+def test_a_search_for_cycles_covers_the_ears_across_one_length():
+    rng = random.Random(0)
+    lengths = [rng.getrandbits(53) for _ in range(300)]
+    finder = Finder(measure(lengths, noise=1)[0], Budget())
+    catalogue = Catalogue(finder)
+    catalogue.add_cycles([], 6, 0.25)
+    assert catalogue.missed(ends_at([lengths[0], rng.getrandbits(53)], finder), 5).tolist() == [0.25, 1]
 
 
 def test_an_ear_that_no_graph_can_have_is_left_out():

@@ -39,7 +39,7 @@ def test_the_filters_lose_no_match_at_the_edge_of_the_tolerance(seed, tolerance,
 def test_an_arc_of_a_known_cycle_is_an_ear_across_the_rest_of_it():
     finder = Finder(measure([1_000_003, 5_000_011, 20_000_003, 70_000_027, 96_000_044], noise=0)[0], Budget())
     catalogue = Catalogue(finder)
-    catalogue.add_arcs([(0, 1, 2, 3, ~4)])
+    catalogue.add_cycles([(0, 1, 2, 3, ~4)], 5, 0)
     ends = ListedEnds([], np.ones(1), 0, np.zeros((1, 2), int), finder.keys_of([6_000_014]))
     walks, _ = catalogue.walks(ends, 3, np.ones(5, bool))
     assert walks.steps.tolist() == [[~2, ~3, 4]]

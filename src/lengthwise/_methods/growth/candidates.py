@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import reduce
+from typing import cast
 
 import numpy as np
 
@@ -30,7 +31,7 @@ def seeds(query: Query, schedule: Schedule, finder: Finder, known: Callable[[fro
         found.update((ear, prior * ratio) for _, ear, ratio in fits if not known(lengths_of(ear.steps)))
         if sum(map(probability, found.values())) >= SEEDS or len(found) > _MOST_CONFIRMED:
             break
-    schedule.catalogue.add_arcs([ear.steps for ear in found])
+    schedule.catalogue.add_cycles([ear.steps for ear in found], terms, missed)
     searched, expected = query.missed * (1 - missed), query.expected * (1 - missed)
     chance = schedule.chance(query, len(pool)) * searched
     factor = schedule.seed_calibration.update(list(found.values()), expected, chance, 1)
@@ -49,13 +50,14 @@ def ears(batch: Sequence[EarQuery], schedule: Schedule, finder: Finder) -> list[
     if isinstance(first.ends, ListedEnds):
         for query in batch:  # other hypotheses will rely on this search, and to them these lengths are free
             free[list(query.hypothesis.unconfirmed)] = True
-        pool, (keys, slack) = np.flatnonzero(free), _distances(batch, finder)
+        asked = [(cast(ListedEnds, query.ends), query.rows) for query in batch]
+        pool, (keys, slack) = np.flatnonzero(free), _distances(asked, finder)
         shape = schedule.shape(first, len(keys), len(pool))
         for walks, missed in finder.spanning(keys, slack, pool, shape) if shape else ():  # noqa: B007
             schedule.catalogue.add(walks.steps)
             if len(walks.steps) and scorers[0].look_up().has_sure_ear:
                 break
-        schedule.catalogue.cover(keys, first.terms, missed * schedule.catalogue.missed(keys, first.terms))
+        schedule.catalogue.cover(keys, first.terms, missed, asked)
         for scorer in scorers:
             scorer.look_up()
     else:
@@ -74,11 +76,11 @@ def ears(batch: Sequence[EarQuery], schedule: Schedule, finder: Finder) -> list[
     return found
 
 
-def catalogued(hypothesis: Hypothesis, schedule: Schedule, finder: Finder) -> Candidates:
-    """The ears of a new hypothesis that the searches for others have found."""
+def catalogued(hypothesis: Hypothesis, sizes: Sequence[int], schedule: Schedule, finder: Finder) -> Candidates:
+    """The new ears of a hypothesis, of these `sizes`, that the searches for others have found."""
     found, ratio = Candidates(), schedule.calibration(hypothesis).ratio
     for ends in hypothesis.ends:
-        for terms in schedule.catalogue.terms if isinstance(ends, ListedEnds) else ():
+        for terms in sizes if isinstance(ends, ListedEnds) else ():
             scorer = _Scorer(hypothesis, ends, terms, schedule, finder)
             if terms <= scorer.pool and scorer.usual * ends.weights.max() * hypothesis.belief >= NEGLIGIBLE:
                 found |= scorer.look_up().ears
@@ -86,11 +88,11 @@ def catalogued(hypothesis: Hypothesis, schedule: Schedule, finder: Finder) -> Ca
     return {ear: ratio * odds for ear, odds in found.items()}
 
 
-def _distances(batch: Sequence[EarQuery], finder: Finder) -> tuple[Array, int]:
-    """The distinct distances that some queries ask for, and a bound on their errors."""
-    keys = np.concatenate([query.distances for query in batch])
-    order, firsts = finder.equal_runs(keys, min(query.ends.slack for query in batch) // 2)
-    return keys[order[firsts]], max(query.ends.slack for query in batch)
+def _distances(asked: Sequence[tuple[ListedEnds, Array]], finder: Finder) -> tuple[Array, int]:
+    """The distinct distances in some rows of some ends, and a bound on their errors."""
+    keys = np.concatenate([ends.keys[rows] for ends, rows in asked])
+    order, firsts = finder.equal_runs(keys, min(ends.slack for ends, _ in asked) // 2)
+    return keys[order[firsts]], max(ends.slack for ends, _ in asked)
 
 
 class _Scorer:
@@ -140,7 +142,7 @@ class _Scorer:
         ends, ratio = self._ends, self._schedule.calibration(self._hypothesis).ratio
         if isinstance(ends, ListedEnds):
             odds = np.minimum(ratio * self.usual * ends.weights, SURE)
-            searched = 1 - self._schedule.catalogue.missed(ends.keys, self._terms)
+            searched = 1 - self._schedule.catalogue.missed(ends, self._terms)
             weight = float((ends.weights * searched) @ (odds / (1 + odds)))
         else:
             weight = ends.total * (1 - missed) * probability(ratio * self.usual * ends.total / ends.count)

@@ -1,6 +1,6 @@
 """What the searches have covered and found, by distance, so that hypotheses that share a distance share its search."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import combinations
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from lengthwise._methods.growth.ends import ListedEnds
 from lengthwise._methods.growth.finder import Finder, Walks
 from lengthwise._methods.growth.kernels import Array
+from lengthwise._methods.growth.shapes import is_costly
 
 _BYTES_PER_SLOT = 256  # of the memory limit; a slot takes 12, so the table has a twentieth
 _MOST_SLOT_BITS = 23  # more distances than can be searched in some minutes
@@ -24,27 +25,51 @@ class Catalogue:
         self._bits = max(1, min(_MOST_SLOT_BITS, room, 2 * len(finder.keys).bit_length() + 5))
         self._keys, self._missed = np.zeros(1 << self._bits, np.uint64), np.zeros(1 << self._bits, np.float32)
         self._sums: dict[int, tuple[Array, Array]] = {}  # by the number of terms: keys and steps
+        self.cycles_missed: dict[int, float] = {}  # by their terms, the probability that the searches missed one
 
     @property
     def terms(self) -> list[int]:
         """The numbers of lengths in the sums that have been searched for."""
         return sorted(self._sums)
 
-    def missed(self, keys: Array, terms: int) -> Array:
-        """For each distance, the probability that the searches so far have missed a sum of `terms` lengths to it."""
+    def missed(self, ends: ListedEnds, terms: int) -> Array:
+        """For each distance, the probability that the searches so far have missed a sum of `terms` lengths to it.
+
+        If the distance is one or two lengths, they close such a sum into a cycle, which a search for seeds finds too.
+        """
+        missed = self._missed_directly(ends, terms)
+        for count in 1, 2:
+            if count <= terms and terms + count in self.cycles_missed and is_costly(len(self._finder.keys), terms):
+                missed[self.are_sums(ends, count)] *= self.cycles_missed[terms + count]
+        return missed
+
+    def are_sums(self, ends: ListedEnds, terms: int) -> Array:
+        """Which of the distances are signed sums of one length, or of two."""
+        if terms not in ends.sums:
+            ends.sums[terms] = self._finder.is_sum(ends.keys, terms, ends.slack)
+        return ends.sums[terms]
+
+    def cover(self, keys: Array, terms: int, missed: float, asked: Iterable[tuple[ListedEnds, Array]]) -> None:
+        """Record a search of some distances. Those who `asked` for some rows of their own never forget it."""
+        self._known(terms)
+        for ends, rows in asked:
+            ends.missed[terms] = self._missed_directly(ends, terms)
+            ends.missed[terms][rows] *= missed
+        recorded, keys = self._recorded(keys, terms), self._salted(keys, terms)
+        slots = self._slots(keys)
+        self._keys[slots], self._missed[slots] = keys, missed * recorded
+
+    def _missed_directly(self, ends: ListedEnds, terms: int) -> Array:
+        missed: Array = np.minimum(self._recorded(ends.keys, terms), ends.missed.get(terms, 1))
+        return missed
+
+    def _recorded(self, keys: Array, terms: int) -> Array:
         keys, missed = self._salted(keys, terms), np.ones(len(keys), np.float32)
         for reach in (keys - self._blur, keys + self._blur) if terms in self._sums else ():
             slots = self._slots(reach)
             same = self._keys.take(slots) + self._blur - keys <= 2 * self._blur
             missed[same] = self._missed[slots[same]]
         return missed
-
-    def cover(self, keys: Array, terms: int, missed: Array) -> None:
-        """Record how far these distances have been searched."""
-        self._known(terms)
-        keys = self._salted(keys, terms)
-        slots = self._slots(keys)
-        self._keys[slots], self._missed[slots] = keys, missed
 
     def add(self, steps: Array) -> None:
         """Record some sums, each of which is positive."""
@@ -55,13 +80,12 @@ class Catalogue:
             places = known.searchsorted(keys[order])
             self._sums[terms] = np.insert(known, places, keys[order]), np.insert(rows, places, steps[order], axis=0)
 
-    def add_arcs(self, cycles: Sequence[Sequence[int]]) -> None:
-        """Record the longer arcs of some cycles of one size. A piece that searches the shorter leaves its own out."""
-        if not cycles:
-            return
+    def add_cycles(self, cycles: Sequence[Sequence[int]], size: int, missed: float) -> None:
+        """Record a search for cycles by their longer arcs. A piece that searches the shorter leaves its own out."""
+        self.cycles_missed[size] = missed * self.cycles_missed.get(size, 1)
         steps = np.array(cycles, np.int32)
-        for terms in range((steps.shape[1] + 1) // 2, steps.shape[1]):
-            arcs = steps[:, list(combinations(range(steps.shape[1]), terms))].reshape(-1, terms)
+        for terms in range((size + 1) // 2, size) if cycles else ():
+            arcs = steps[:, list(combinations(range(size), terms))].reshape(-1, terms)
             keys = self._finder.sums_of(arcs)
             self.add(np.where((keys > -keys)[:, None], ~arcs, arcs))
 

@@ -58,7 +58,7 @@ def weigh(
         if lengths <= class_of.keys():
             log_ratio = math.log(odds) - prior + prior_without(classes, class_of[min(lengths)])
             support.update(dict.fromkeys(lengths, Support(rank, log_ratio)))
-    losses, rivals, states = [0.0], list[float](), [classes]
+    losses, rivals, states, total = [0.0], list[float](), [classes], 0.0
     while losses[-1] < _BARRIER + min(losses) + _SELECTION * len(rivals):
         costs = {
             cycles: prior - prior_without(classes, cycles) + max(support[k] for k in lengths).log_ratio
@@ -66,7 +66,9 @@ def weigh(
             if all(k in support for k in lengths)
         }
         # Classes that could each be deleted now are taken for independent, which counts all their subsets at once.
-        rivals.append(sum(math.log1p(math.exp(min(-cost, 4 * _BARRIER))) for cost in costs.values()) - losses[-1])
+        either = [math.log1p(math.exp(min(-cost, 4 * _BARRIER))) for cost in costs.values()]
+        rivals.append(sum(either) - losses[-1])
+        total += math.exp(min(rivals[-1] - max(either, default=0), 4 * _BARRIER))  # those that keep the weakest
         if not costs:
             break
         weakest = min(costs, key=costs.__getitem__)
@@ -77,7 +79,7 @@ def weigh(
     doubts = (max(x + _SELECTION * depth for depth, x in enumerate(rivals[n:])) + losses[n] for n in range(len(rivals)))
     sure = next((n for n, doubt in enumerate(doubts) if doubt < 1 / SURE), len(states) - 1)
     kept = {k for lengths in states[sure].values() for k in lengths}
-    return Posterior(math.exp(-max(rivals)), {k: x for k, x in support.items() if k in edges and k not in kept})
+    return Posterior(1 / total, {k: x for k, x in support.items() if k in edges and k not in kept})
 
 
 def series_classes(graph: Mapping[int, Edge]) -> Classes:

@@ -31,4 +31,4 @@ class EarQuery(Query):
 
     hypothesis: Hypothesis
     ends: Ends
-    distances: Array = field(default_factory=lambda: np.zeros(0, np.uint64))  # of listed ends, those that are counted
+    rows: Array = field(default_factory=lambda: np.zeros(0, int))  # of listed ends, the distances that are counted

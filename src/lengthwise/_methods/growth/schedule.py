@@ -37,8 +37,8 @@ _LIKELIER = 0.4  # of the weight at a typical true ear, from which a distance is
 _THINNER = 0.9  # of the best gain for the cost, down to which a batch grows; what it leaves costs more later
 _LOOK = 4  # times the best batch so far, up to which larger ones are tried: they may split in a cheaper way
 _QUERY_BYTES = 100_000  # that a waiting query keeps alive, in its share of a piece and its ends
-_COSTLY = 2e9  # signed sums, from which a search takes long enough to be worth ordering its distances
 _ECHO = 12  # times the usual cost, for a distance that is one or two lengths: with any others on both sides, it matches
+_SOON = 0.25  # of the cost of a search for cycles, that is spent on ears before it stands in; more would follow
 _CHEAP = 2e7  # cost up to which a relation is sought although it is longer than a 3-connected graph would need
 
 
@@ -61,6 +61,7 @@ class Schedule:
         self._queues: defaultdict[tuple[int, type], list[tuple[float, int, Query]]] = defaultdict(list)
         self._order = count()
         self._served: dict[int, float] = {}  # by terms, the work when such a query last ran, or was first passed over
+        self._spent: defaultdict[int, float] = defaultdict(float)  # on ears that cycles of so many terms would help
         self._plenty = max(SEEDS, math.sqrt(len(usable)) / 3)  # in a longer list each seed has fewer ears
         self._moore = 2 * math.log2(len(usable) / 3 + 1)  # a 3-connected graph has a cycle no longer than this
 
@@ -119,9 +120,27 @@ class Schedule:
             ratio = shape and sum(query.gain for query in batch) / (shape.cost + _overhead(len(batch)))
             if ratio and ratio >= _THINNER * best:
                 size, best = len(batch), max(best, ratio)
+        self._spent[first.terms + _echoing(first.terms)] += sum(query.gain for query in batch[:size]) / best
         for query in batch[size:]:
             self._enqueue(query)
         return batch[:size]
+
+    def stand_in(self, first: EarQuery) -> Query | None:
+        """The search for cycles that covers every echoing distance at once, if such ears have cost about as much."""
+        size = first.terms + _echoing(first.terms)
+        if not shapes.is_costly(len(self._usable), first.terms) or self.prior.cycles(size) > SEEDS:
+            return None
+        query = Query(size, begun=True)
+        if not self._appraise(query) or self._spent[size] * query.missed < _SOON * query.cost:
+            return None
+        self._spent[size] = 0
+        return query
+
+    def hypotheses(self) -> list[Hypothesis]:
+        """Those that have a query waiting."""
+        queries = (query for queue in self._queues.values() for _, _, query in queue)
+        waiting = dict.fromkeys(filter(None, map(_hypothesis_of, queries)))
+        return [hypothesis for hypothesis in waiting if not self._answer.has_overtaken(hypothesis)]
 
     def renew(self, piece: GraphPiece) -> None:
         """Learn from a piece that has improved the answer, and forget the searches that failed before."""
@@ -254,6 +273,7 @@ class Schedule:
     def _count(self, query: Query, pool: int) -> float:
         """Count what a query has left to search and to find, and return the probability of a miss so far in that."""
         if not isinstance(query, EarQuery):
+            query.missed = min(query.missed, self.catalogue.cycles_missed.get(query.terms, 1))
             query.expected = query.missed * self.prior.cycles(query.terms)
             return query.missed
         ends, paths = query.ends, self.prior.paths(query.terms, pool)
@@ -261,23 +281,28 @@ class Schedule:
             query.count = query.load = ends.count
             query.expected = query.missed * ends.total * paths
             return query.missed
-        missed = self.catalogue.missed(ends.keys, query.terms)
+        missed = self.catalogue.missed(ends, query.terms)
         query.missed = float(missed @ ends.weights) / ends.total
         rows, query.count = np.flatnonzero(missed >= query.missed / 2), ends.count
         load = np.ones(ends.count)
-        costly = shapes.signed_sums(pool, query.terms) > _COSTLY
+        costly = shapes.is_costly(pool, query.terms)
         if query.missed and (costly or self.chance(query, pool) > 1):  # the likelier distances first
             if costly and query.terms > 2:
-                load[self._finder.is_sum(ends.keys, 2 - query.terms % 2, ends.slack)] = _ECHO
+                load[self.catalogue.are_sums(ends, _echoing(query.terms))] = _ECHO
             worth = missed * ends.weights / load
             rows = np.flatnonzero(worth >= _LIKELIER * (worth @ worth) / worth.sum())
-        query.distances, query.count, query.load = ends.keys[rows], len(rows), int(load[rows].sum())
+        query.rows, query.count, query.load = rows, len(rows), int(load[rows].sum())
         query.expected = float(missed[rows] @ ends.weights[rows]) * paths
         return float(missed[rows].mean())
 
 
 def _hypothesis_of(query: Query) -> Hypothesis | None:
     return query.hypothesis if isinstance(query, EarQuery) else None
+
+
+def _echoing(terms: int) -> int:
+    """The number of lengths in a distance that, with any others on both sides, matches a sum of `terms`."""
+    return 2 - terms % 2
 
 
 def _overhead(queries: int) -> float:

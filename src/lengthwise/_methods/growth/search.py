@@ -9,7 +9,7 @@ from lengthwise._geometry.connectivity import block_graphs
 from lengthwise._methods.growth import candidates, mend
 from lengthwise._methods.growth.catalogue import Catalogue
 from lengthwise._methods.growth.ears import merged, with_ears
-from lengthwise._methods.growth.ends import ends_of
+from lengthwise._methods.growth.ends import ListedEnds, ends_of
 from lengthwise._methods.growth.extensions import Extension, Extensions
 from lengthwise._methods.growth.finder import CALL_COST, Finder
 from lengthwise._methods.growth.hypotheses import HYPOTHESIS_COST, Hypothesis, SurePieces
@@ -28,6 +28,7 @@ _FILLER = 1 / 20  # of the merit of the next query, below which a hypothesis wou
 _LIKELY = 8  # odds of an ear that is worth adding along with others, since a false one only hangs loose
 _MANY = 5  # such ears, which one at a time would take long to confirm each other
 _MOST_UNTESTED = 8  # work on guesses over that of the next search; a dense graph offers guesses without end
+_LOOK_UP_COST = 100_000  # sums for each waiting query, of which looking up its ears takes a small part
 _EDGE_COST = 30_000  # sums that take as long as realizing and reducing one loose edge
 
 
@@ -47,7 +48,7 @@ class Growth:
         self.longest_seed, self.gave_up = 2, False
         self.current: Query | None = None
         self._may_quit, self._leapt = may_quit, False
-        self._last_search = 0.0  # the work when it ended
+        self._started = self._last_search = 0.0  # the work when the last search began, and when it ended
         self._seeds, self._extensions, self._patience = Seeds(), Extensions(), Patience(finder, patient)
         self._realized: dict[int, bool] = {}  # for each set of lengths that was tried, whether it made a piece
         self._bases: dict[int, Hypothesis] = {}  # the sure parts of unsure pieces, by their lengths
@@ -80,10 +81,14 @@ class Growth:
             self.gave_up = True
             self.schedule.drop(query)
         else:
-            if isinstance(query, EarQuery):
-                self._seek_ears(query)
-            else:
+            if not isinstance(query, EarQuery):
+                self.schedule.drop(query)
                 self._seek_seeds(query)
+                self.schedule.resume(query)
+            elif cycles := self.schedule.stand_in(query):
+                self._seek_seeds(cycles)
+            else:
+                self._seek_ears(query)
             self._last_search = self.finder.work
         return True
 
@@ -111,13 +116,12 @@ class Growth:
     def _seek_seeds(self, query: Query) -> None:
         """Search for cycles. Each may start a piece, or add to one that it overlaps."""
         self._announce(query, f"cycles of {query.terms}")
-        self.schedule.drop(query)
         seeds = candidates.seeds(query, self.schedule, self.finder, self._is_known)
         self._extensions.offer(None, seeds)
         sure = self._seeds.add(seeds)
         for holder in self.answer.holders(np.array([k for steps in sure for k in lengths_of(steps)], int)):
             self._absorb(holder)
-        self.schedule.resume(query)
+        self._share(range(query.terms - 2, query.terms))
         self.longest_seed = max(self.longest_seed, query.terms)
 
     def _seek_ears(self, first: EarQuery) -> None:
@@ -127,11 +131,19 @@ class Growth:
         for query, ears in zip(batch, candidates.ears(batch, self.schedule, self.finder), strict=True):
             self._offer(query.hypothesis, ears)
             self.schedule.resume(query)
+        if isinstance(first.ends, ListedEnds):
+            self._share([first.terms])
         if first.terms >= SHORT:
             self._absorb(first.hypothesis)
 
+    def _share(self, sizes: Sequence[int]) -> None:
+        """Let every hypothesis look up the sums that a search has found, if that takes little beside the search."""
+        if self.finder.work - self._started > _LOOK_UP_COST * len(self.schedule) * len(sizes):
+            for hypothesis in self.schedule.hypotheses():
+                self._offer(hypothesis, candidates.catalogued(hypothesis, sizes, self.schedule, self.finder))
+
     def _announce(self, query: Query, sought: str) -> None:
-        self.current = query
+        self.current, self._started = query, self.finder.work
         self.finder.budget.report(f"{int(self.answer.explained.sum()):,} lengths explained; seeking {sought}")
 
     def _is_known(self, lengths: frozenset[int]) -> bool:
@@ -228,7 +240,8 @@ class Growth:
             self.finder.work += HYPOTHESIS_COST
             hypothesis.novelty = self._extensions.novelty(hypothesis)
             hypothesis.ends = ends_of(hypothesis.piece, self.schedule.prior, self.finder)
-            self._offer(hypothesis, candidates.catalogued(hypothesis, self.schedule, self.finder))
+            sizes = self.schedule.catalogue.terms
+            self._offer(hypothesis, candidates.catalogued(hypothesis, sizes, self.schedule, self.finder))
             for ends in hypothesis.ends:
                 self.schedule.push(EarQuery(1, hypothesis=hypothesis, ends=ends))
             self.schedule.trim()
