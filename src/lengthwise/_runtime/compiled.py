@@ -18,7 +18,9 @@ from types import ModuleType
 from typing import IO, Any, TypeVar, cast
 
 import numba
+from llvmlite import ir
 from numba.core import event
+from numba.extending import intrinsic
 
 from lengthwise._data.errors import OutOfTime
 from lengthwise._runtime.budget import Budget
@@ -50,6 +52,25 @@ def kernel(**options: Any) -> Callable[[Function], Function]:
             return cast(Function, numba.njit(**options)(function))
 
     return declare
+
+
+# These kernels allocate nothing and raise nothing, which halves the code that Numba makes for them.
+_PLAIN = {"_nrt": False, "error_model": "numpy", "fastmath": {"contract"}, "no_rewrites": True}
+array_kernel = kernel(**_PLAIN)
+inner_kernel = kernel(**_PLAIN, no_cpython_wrapper=True)  # one that only other kernels may call
+inlined_kernel = kernel(**_PLAIN, no_cpython_wrapper=True, forceinline=True)
+
+
+def instruction(typing: Callable[..., Any]) -> Callable[..., Any]:
+    """Declare a function that is written in LLVM instructions, and exists only inside kernels."""
+    return cast(Callable[..., Any], intrinsic(typing))
+
+
+def broadcast(builder: Any, value: Any, lanes: int) -> Any:
+    """Emit a vector that has one number in every lane."""
+    index = ir.IntType(32)
+    first = builder.insert_element(ir.VectorType(value.type, lanes)(ir.Undefined), value, index(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(index, lanes)(None))
 
 
 def prepare(warm_up: WarmUp | tuple[WarmUp, ...], budget: Budget) -> None:

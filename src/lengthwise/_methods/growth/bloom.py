@@ -9,11 +9,12 @@ compile for any processor. They can be called only from kernels, and check no bo
 """
 
 from collections.abc import Callable
-from typing import Any, cast
+from typing import Any
 
 from llvmlite import ir
 from numba.core import types
-from numba.extending import intrinsic
+
+from lengthwise._runtime.compiled import broadcast, instruction
 
 LANES = 8
 REACH = 2  # one for the noise, and one for the carry out of the bits below the print
@@ -38,10 +39,7 @@ class _Emitter:
 
     def spread(self, value: Any) -> Any:
         """One number in every lane."""
-        if isinstance(value, int):
-            return _VECTOR([value] * LANES)
-        first = self.builder.insert_element(_VECTOR(ir.Undefined), value, _WORD(0))
-        return self.builder.shuffle_vector(first, first, _VECTOR(None))
+        return _VECTOR([value] * LANES) if isinstance(value, int) else broadcast(self.builder, value, LANES)
 
     def plus(self, offset: Any) -> Any:
         """The prints, each plus one number."""
@@ -78,15 +76,11 @@ class _Emitter:
         return self.builder.zext(self.builder.bitcast(truths, ir.IntType(LANES)), _WIDE)
 
 
-def _instruction(typing: Callable[..., Any]) -> Callable[..., Any]:
-    return cast(Callable[..., Any], intrinsic(typing))
-
-
 def _emitted(emit: Callable[..., Any]) -> Callable[..., Any]:
     return lambda *call: emit(code := _Emitter(*call), *code.arguments[2:])
 
 
-@_instruction
+@instruction
 def contains(_: Any, prints: Any, at: Any, offset: Any, seen: Any, factor: Any, to_word: Any) -> Any:
     """The lanes in which `prints[at:] + offset` may be in the filter `seen`, which has 2^(32 − `to_word`) words."""
 
@@ -98,7 +92,7 @@ def contains(_: Any, prints: Any, at: Any, offset: Any, seen: Any, factor: Any, 
     return types.uint64(prints, types.uint64, types.uint32, seen, types.uint32, types.uint32), _emitted(emit)
 
 
-@_instruction
+@instruction
 def add(_: Any, prints: Any, at: Any, lanes: Any, end: Any, seen: Any, factor: Any, to_word: Any) -> Any:
     """Put the buckets within reach of some `lanes` of `prints[at:]` in the filter. Return those that it held before.
 
@@ -117,7 +111,7 @@ def add(_: Any, prints: Any, at: Any, lanes: Any, end: Any, seen: Any, factor: A
     return signature, _emitted(emit)
 
 
-@_instruction
+@instruction
 def straddling(_: Any, prints: Any, at: Any) -> Any:
     """The lanes in which `prints[at:]` have two stretches within reach."""
 

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from lengthwise._methods.growth import bloom
 from lengthwise._methods.growth.bloom import LANES, REACH
-from lengthwise._runtime.compiled import kernel
+from lengthwise._runtime.compiled import array_kernel, inlined_kernel
 
 Array = NDArray[Any]
 
@@ -22,9 +22,6 @@ _MOST_PAIRS = 2**21  # in one call, to keep it short when the lengths lie on a c
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)  # 2⁶⁴ over the golden ratio, for Fibonacci hashing
 _LOW_HALF = 2**32 - 1
 _ONE, _HALF, _LANES = np.uint64(1), np.uint64(32), np.uint64(LANES)  # unsigned indices spare a test for negative ones
-
-_kernel = kernel(_nrt=False)  # they allocate nothing, which halves the code that Numba makes for them
-_inlined = kernel(_nrt=False, no_cpython_wrapper=True, forceinline=True)
 
 
 class Side(NamedTuple):
@@ -62,7 +59,7 @@ class Listing(NamedTuple):
     origins: Array
 
 
-@_kernel
+@array_kernel
 def sort_by_cell(cells: Array, directory: Array, rows: Array) -> None:
     """Counting sort. Fill `rows` with the order, and the zeroed `directory` (cell count + 1) with each cell's start."""
     for cell in cells:
@@ -74,7 +71,7 @@ def sort_by_cell(cells: Array, directory: Array, rows: Array) -> None:
         rows[directory[cells[row]]] = row
 
 
-@_kernel
+@array_kernel
 def gather(side: Side, start: int, width: int, mask: int, into: Listing) -> int:
     """List the sums in cells `start` to `start + width`, modulo `mask + 1`, until there is no room, and count them."""
     (prints, origins), count = into, np.uint64(0)
@@ -89,7 +86,7 @@ def gather(side: Side, start: int, width: int, mask: int, into: Listing) -> int:
     return int(np.int64(count))
 
 
-@_kernel
+@array_kernel
 def sift(side: Side, resume: int, stop: int, start: int, width: int, mask: int, seen: Filter,
          into: Listing) -> tuple[int, int]:  # fmt: skip
     """Like `gather`, for the sums that may be in the filter.
@@ -112,7 +109,7 @@ def sift(side: Side, resume: int, stop: int, start: int, width: int, mask: int, 
     return np.int64(count), stop  # type: ignore[return-value]
 
 
-@_kernel
+@array_kernel
 def screen(sums: Listing, size: int, seen: Filter, marking: bool, listing: bool, into: Listing) -> int:
     """Look up the first `size` of some listed sums in the filter, and if `marking`, add each as it comes.
 
@@ -135,14 +132,14 @@ def screen(sums: Listing, size: int, seen: Filter, marking: bool, listing: bool,
     return int(np.int64(count))
 
 
-@_inlined
+@inlined_kernel
 def _run(side: Side, outer: Any, start: int, width: int, mask: int) -> tuple[Any, Any]:
     """Where the inner entries begin and end whose sums with an outer one lie in some cells."""
     cell = np.uint64((start - side.outer_cells[outer]) & mask)
     return np.uint64(side.directory[cell]), np.uint64(side.directory[cell + np.uint64(width)])
 
 
-@_kernel
+@array_kernel
 def match(stored: Side, origins: Array, probing: Side, others: Array, tolerance: np.uint64, to_bucket: np.uint64,
           same: bool, heads: Array, links: Array, found: Array, count: int) -> tuple[int, int]:  # fmt: skip
     """Add to `found`, from row `count` until full, the members of each two sums whose keys match.
@@ -176,12 +173,12 @@ def match(stored: Side, origins: Array, probing: Side, others: Array, tolerance:
     return count, pairs
 
 
-@_inlined
+@inlined_kernel
 def _key(side: Side, origin: Any) -> Any:
     return side.outer_keys[np.uint64(origin >> 32)] + side.inner_keys[np.uint64(origin & _LOW_HALF)]
 
 
-@_inlined
+@inlined_kernel
 def _append(side: Side, origin: Any, found: Array, count: int, column: Any) -> Any:
     """Copy the members of a sum to `found[count]` from `column`. Return the next column, or −1 if a member recurs."""
     outer, inner = side.outer_members, side.inner_members

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lengthwise._methods.lattice.kernels.lanes import LANES, Floats, array_kernel, inner_kernel, matrix
+from lengthwise._methods.lattice.kernels.lanes import LANES, Floats, matrix
 from lengthwise._methods.lattice.kernels.lll import (
     DELTA,
     exchange,
@@ -11,6 +11,7 @@ from lengthwise._methods.lattice.kernels.lll import (
     subtract,
     warm_up_insertions,
 )
+from lengthwise._runtime.compiled import array_kernel, inner_kernel
 
 _PRUNING = 0.25  # the share of the squared radius that the last coordinate may take; the rest comes linearly
 _NODES = 1_000_000  # for one block, which is some milliseconds

@@ -5,29 +5,22 @@ bounds and overlap than on arithmetic. LLVM splits this type into whatever regis
 AVX-512, four with AVX2, eight with NEON. The functions exist only inside kernels, and check no bounds.
 """
 
-from collections.abc import Callable
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, register_model
+from numba.extending import models, register_model
 from numpy.typing import NDArray
 
-from lengthwise._runtime.compiled import kernel
+from lengthwise._runtime.compiled import broadcast, instruction
 
 LANES = 16  # four of the sixteen registers of AVX2; with more, the sums of a matrix product spill into memory
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Index = int | np.int64  # one kernel passes another `np.int64(0)`, since a bare constant would compile it again
-
-# These kernels allocate nothing and raise nothing, which halves the code that Numba makes for them.
-_PLAIN = {"_nrt": False, "error_model": "numpy", "fastmath": {"contract"}, "no_rewrites": True}
-array_kernel = kernel(**_PLAIN)
-inner_kernel = kernel(**_PLAIN, no_cpython_wrapper=True)  # one that only other kernels may call
-inlined_kernel = kernel(**_PLAIN, no_cpython_wrapper=True, forceinline=True)
 
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _PAIR, _LANE = ir.VectorType(ir.DoubleType(), 2), ir.IntType(32)
@@ -58,10 +51,6 @@ _lanes = _LanesType("lanes")
 register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
 
 
-def _instruction(typing: Callable[..., Any]) -> Callable[..., Any]:
-    return cast(Callable[..., Any], intrinsic(typing))
-
-
 def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     array = context.make_array(signature.args[0])(context, builder, values[0])
     place = cgutils.get_item_pointer(context, builder, signature.args[0], array, values[1:3])
@@ -69,10 +58,7 @@ def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 
 
 def _spread(builder: Any, value: Any) -> Any:
-    if value.type == _VECTOR:
-        return value
-    first = builder.insert_element(_VECTOR(ir.Undefined), value, _LANE(0))
-    return builder.shuffle_vector(first, first, ir.VectorType(_LANE, LANES)(None))
+    return value if value.type == _VECTOR else broadcast(builder, value, LANES)
 
 
 def _call(builder: Any, name: str, values: Any, returns: Any = _VECTOR, flags: tuple[str, ...] = ()) -> Any:
@@ -81,7 +67,7 @@ def _call(builder: Any, name: str, values: Any, returns: Any = _VECTOR, flags: t
     return builder.call(function, [_spread(builder, value) for value in values], fastmath=flags)
 
 
-@_instruction
+@instruction
 def load(_: Any, array: Any, row: Any, column: Any) -> Any:
     """`array[row, column : column + LANES]`, of a C-contiguous matrix."""
 
@@ -91,7 +77,7 @@ def load(_: Any, array: Any, row: Any, column: Any) -> Any:
     return _lanes(array, types.intp, types.intp), emit
 
 
-@_instruction
+@instruction
 def store(_: Any, array: Any, row: Any, column: Any, lanes: Any) -> Any:
     """`array[row, column : column + LANES] = lanes`."""
 
@@ -101,31 +87,31 @@ def store(_: Any, array: Any, row: Any, column: Any, lanes: Any) -> Any:
     return types.void(array, types.intp, types.intp, _lanes), emit
 
 
-@_instruction
+@instruction
 def zeros(_: Any) -> Any:
     """Zero in every lane."""
     return _lanes(), lambda *_: _VECTOR(None)
 
 
-@_instruction
+@instruction
 def times(_: Any, factor: Any, lanes: Any) -> Any:
     """`factor * lanes`, for one number `factor`."""
     return _lanes(types.float64, _lanes), lambda _, builder, __, v: builder.fmul(_spread(builder, v[0]), v[1])
 
 
-@_instruction
+@instruction
 def add_times(_: Any, total: Any, factor: Any, lanes: Any) -> Any:
     """`total + factor * lanes`, for one number `factor`."""
     return _lanes(_lanes, types.float64, _lanes), lambda _, builder, __, v: _call(builder, "fmuladd", (*v[1:], v[0]))
 
 
-@_instruction
+@instruction
 def nearest(_: Any, lanes: Any) -> Any:
     """Each lane rounded to a whole number."""
     return _lanes(_lanes), lambda _, builder, __, values: _call(builder, "rint", values)
 
 
-@_instruction
+@instruction
 def rotate(_: Any, array: Any, row: Any, column: Any, cos: Any, sin: Any) -> Any:
     """Replace (x, y) at `array[row, column : column + 2]` by (x·cos + y·sin, y·cos − x·sin), in one register."""
 
@@ -142,7 +128,7 @@ def rotate(_: Any, array: Any, row: Any, column: Any, cos: Any, sin: Any) -> Any
     return types.void(array, types.intp, types.intp, types.float64, types.float64), emit
 
 
-@_instruction
+@instruction
 def peak(_: Any, lanes: Any) -> Any:
     """The largest magnitude in any lane."""
 

@@ -11,8 +11,6 @@ from lengthwise._methods.lattice.kernels.lanes import (
     Floats,
     Index,
     add_times,
-    array_kernel,
-    inlined_kernel,
     load,
     matrix,
     peak,
@@ -20,6 +18,7 @@ from lengthwise._methods.lattice.kernels.lanes import (
     store,
     zeros,
 )
+from lengthwise._runtime.compiled import array_kernel, inlined_kernel
 
 DELTA = 0.99  # Lovász's constant
 _SWAPS = 500_000  # for one call, which is under a tenth of a second

@@ -12,8 +12,6 @@ from lengthwise._methods.lattice.kernels.lanes import (
     Floats,
     Index,
     add_times,
-    array_kernel,
-    inner_kernel,
     load,
     matrix,
     nearest,
@@ -21,6 +19,7 @@ from lengthwise._methods.lattice.kernels.lanes import (
     times,
     zeros,
 )
+from lengthwise._runtime.compiled import array_kernel, inner_kernel
 
 _BLOCK = 32  # multipliers that Seysen's reduction rounds together
 

@@ -9,7 +9,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from lengthwise._methods.lattice.kernels.lanes import Floats, Integers, array_kernel
+from lengthwise._methods.lattice.kernels.lanes import Floats, Integers
+from lengthwise._runtime.compiled import array_kernel
 
 BASE = 16  # of signed digits; a sum over thousands of larger ones would not stay exact in doubles
 
