@@ -180,7 +180,7 @@ def test_triangles_that_chance_lines_join_up_are_not_reported(seed, strengths):
 
 
 def test_a_small_network_that_explains_most_lines_still_needs_bits_for_each_point():
-    lengths = [17, 144, 206, 239, 323, 323, 532, 811, 1379, 1787, 1983, 2566, 2598, 2708, 5241, 5465, 5481, 5726, 5789]
+    lengths = [144, 206, 239, 323, 323, 532, 811, 1379, 1787, 1983, 2566, 2598, 2708, 5241, 5465, 5481, 5726, 5789]
     lengths += [5804, 5860, 6085, 6391, 6520, 6828, 7034, 7224, 8291, 8417, 11497, 12116, 12913, 13480, 14207, 14292]
-    lengths += [14308, 14681, 14826, 16078, 16204]  # from ten doublets; 32 fit 14 points, of which three are false
+    lengths += [14308, 14681, 14826, 16078, 16204]  # from ten doublets; 33 fit 14 points
     assert "joined them up" in reconstruct(lengths, noise=1, method="vote").reason

@@ -253,8 +253,8 @@ def test_an_interruption_keeps_the_network_so_far():
     assert_recovers(caught.value.result.edges, SMALL.pairs, 20)
 
 
-def test_a_network_with_no_sure_point_is_not_grown_again():
+def test_a_small_network_that_explains_its_list_by_giving_equal_lengths_one_pair_is_refused():
     lengths = [545403, 545553, 880040, 880081, 1522263, 2625460, 4249339, 5128978, 5771292, 6239362, 6784779, 7664760]
     lengths += [7664950, 8742944, 8742952, 9384979, 10264986, 10265268, 11368489, 11913989, 11914378, 16504467]
     lengths += [19130008, 19675483]
-    assert reconstruct(lengths, uncertainty=100, method="vote").status == "failed"
+    assert "equal beyond chance" in reconstruct(lengths, uncertainty=100, method="vote").reason

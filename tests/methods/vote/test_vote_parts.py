@@ -34,7 +34,7 @@ def test_the_index_finds_the_matches_that_trying_every_line_finds(seed):
     errors, points, sites = LineErrors.stated(lines), placed(rng.random(40), 1e-5), rng.uniform(-1, 2, 50)
     matches = Matcher(lines, errors, lines.density, Budget()).find(sites, np.full(50, 1e-10), points)
     residual = np.abs(sites[:, None] - points.position)[:, :, None] - lines.length
-    limit = np.clip(errors.reach(1.5 * lines.density), 0, 100)
+    limit = np.clip(errors.reach(lines.density), 0, 100)
     expected = np.argwhere(residual**2 < limit * (errors.variance + 2e-10))
     assert len(expected) > 20
     assert np.array_equal(np.column_stack([matches.site, matches.point, matches.line]), expected)

@@ -9,10 +9,9 @@ from lengthwise._chance.lines import Lines
 from lengthwise._data.discoveries import Discoveries
 from lengthwise._data.measurements import Edge, Measurements
 from lengthwise._data.proposal import Proposal
+from lengthwise._methods.vote.conventions import CONCEIVABLE, LIKELY
 from lengthwise._methods.vote.growth import NetworkGrowth
-from lengthwise._methods.vote.network import LIKELY, LineNetwork, Links
-
-_CONCEIVABLE = 0.003  # the confidence in a second pair that keeps an answer from being the only one
+from lengthwise._methods.vote.network import LineNetwork, Links
 
 
 def proposal_from(measurements: Measurements, growth: NetworkGrowth) -> Proposal:
@@ -47,7 +46,7 @@ def proposal_from(measurements: Measurements, growth: NetworkGrowth) -> Proposal
 def _contested(claims: Links, links: Links, size: int) -> Indices:
     """The lines that could as well join a pair to which `links` give none."""
     vacant = ~np.isin(claims.low * size + claims.high, links.low * size + links.high)
-    return claims.line[vacant & (claims.confidence > _CONCEIVABLE)]
+    return claims.line[vacant & (claims.confidence > CONCEIVABLE)]
 
 
 def _doubt_exchanges(network: LineNetwork) -> LineNetwork:

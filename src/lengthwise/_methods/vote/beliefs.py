@@ -10,19 +10,17 @@ from itertools import combinations
 import numpy as np
 
 from lengthwise._chance.arrays import Floats, Indices, Mask, probability, ranks, sums
-from lengthwise._methods.vote.candidates import SLACK, TWO_LINES, Conditions, appraise
+from lengthwise._methods.vote.candidates import SLACK, Conditions, appraise
+from lengthwise._methods.vote.conventions import CONCEIVABLE, FIRST_RATE, LIKELY, SURE, SWEEPS
 from lengthwise._methods.vote.errors import LineErrors, fit_errors
 from lengthwise._methods.vote.known import KnownPoints
 from lengthwise._methods.vote.matches import Location
-from lengthwise._methods.vote.network import FIRST_RATE, LIKELY, LineNetwork, Links, Points
+from lengthwise._methods.vote.network import LineNetwork, Links, Points
 from lengthwise._methods.vote.structure import Mixture
 
-_SWEEPS = 6  # of messages after each weighing
 _CERTAIN = 50.0  # log odds of a known point
 _FEW_LINES = 4.5  # a point with fewer may be the mirror image of the real one
 _TWO_LINE_DOUBT = 0.7  # log odds; a point with two lines rests more on the learned structure than on its lines
-_CLEARLY = 1.0  # log odds by which a mirror image must win before the point moves there
-_FAINTEST = 0.01  # odds of a link worth keeping
 
 
 @dataclass(frozen=True)
@@ -40,7 +38,7 @@ def review(points: Points, anchors: KnownPoints, conditions: Conditions, granted
     """Match all pairs of `points` to the lines afresh, and weigh each by the others, but for the first `granted`."""
     beliefs = _Beliefs(points, anchors, conditions, granted)
     image = beliefs.converge()
-    if (turned := beliefs.rival > np.maximum(beliefs.log_odds + _CLEARLY, 0)).any():
+    if (turned := beliefs.rival > np.maximum(beliefs.log_odds, 0)).any():
         points = replace(points, position=np.where(turned, image, points.position))
         beliefs = _Beliefs(points, anchors, conditions, granted)
         beliefs.converge()
@@ -96,7 +94,7 @@ class _Beliefs:
     def propagate(self) -> None:
         """Pass messages between the points and the lines."""
         matches, errors, back, site = self.matches, self.conditions.errors, self.back, self.matches.site
-        for _ in range(_SWEEPS):
+        for _ in range(SWEEPS):
             self.conditions.budget.check()
             fit = self.rate * errors.density(*self._surprise())
             self.odds = fit * self.presence * matches.share / self.clutter
@@ -123,7 +121,7 @@ class _Beliefs:
         loose = (matches.by_site(self.trust) < _FEW_LINES) & ~self.certain
         place = ranks(matches.site, self.odds)
         ends = np.full((len(position), 3), -1)
-        strong = (place < 3) & (self.trust > 0.5) & loose[matches.site]
+        strong = (place < 3) & (self.trust > LIKELY) & loose[matches.site]
         ends[matches.site[strong], place[strong]] = matches.point[strong]
         trios = np.vstack([np.column_stack([np.arange(len(ends)), ends[:, two]]) for two in combinations(range(3), 2)])
         owner, a, b = np.ascontiguousarray(trios[(trios >= 0).all(1)].T)
@@ -144,7 +142,7 @@ class _Beliefs:
         """The points and links as now believed."""
         matches, errors, back = self.matches, self.conditions.errors, self.back
         site, point, shift = matches.site, matches.point, self.location.shift
-        belief = self._belief() * (self.certain | (matches.by_site(self.trust) > TWO_LINES))
+        belief = self._belief() * (self.certain | (matches.by_site(self.trust) > 1))
         points = replace(self.points, variance=self.location.variance, belief=belief)
         odds = np.sqrt(self.odds * self.odds[back]) / matches.share
         # A line that fits two pairs with a common point belongs to one of them.
@@ -155,12 +153,12 @@ class _Beliefs:
         weight = errors.weight(matches.offset - shift[site] + shift[point], self.line_variance)
         alone = odds * self.clutter / self.conditions.background[matches.line]
         links = Links(point, site, matches.line, confidence, weight, alone)
-        return LineNetwork(points, links.take((points.position[site] > points.position[point]) & (alone > _FAINTEST)))
+        return LineNetwork(points, links.take((points.position[site] > points.position[point]) & (alone > CONCEIVABLE)))
 
     def refit_errors(self) -> LineErrors:
         """The error model that best fits the matches between points that are sure without them."""
         matches, conditions = self.matches, self.conditions
-        sure = (self.presence > 0.9) & (self.presence[self.back] > 0.9) & (matches.site < matches.point)
+        sure = (self.presence > SURE) & (self.presence[self.back] > SURE) & (matches.site < matches.point)
         residual, variance = self._surprise()
         others = 1 + np.maximum(matches.over_pair(self.odds) - self.odds, 0)
         spread, odds = variance - self.line_variance, self.rate / self.clutter / others
@@ -170,14 +168,14 @@ class _Beliefs:
     def misses(self) -> tuple[Floats, Floats]:
         """For the known points that have lines, how far from its given value those put each, and the variance."""
         weight = 1 / self.location.variance - self.prior
-        reached = (self.points.known >= 0) & (self.matches.by_site(self.trust) > TWO_LINES)
+        reached = (self.points.known >= 0) & (self.matches.by_site(self.trust) > 1)
         miss = (self.location.shift - self.prior_shift)[reached] / self.location.variance[reached] / weight[reached]
         return miss, 1 / weight[reached]
 
     def refit_mixture(self, belief: Floats) -> Mixture:
         """The weights of the prior that these points and lines call for."""
         lines, new = belief[self.matches.site] * self.trust / 2, self.points.known < 0
-        counts = (belief * (belief > LIKELY) * (self.matches.by_site(self.trust) > TWO_LINES)) @ self.kinds
+        counts = (belief * (belief > LIKELY) * (self.matches.by_site(self.trust) > 1)) @ self.kinds
         return self.conditions.structure.mixture.refitted(counts, float(lines @ self.loose), lines.sum(), belief[new])
 
     def _belief(self) -> Floats:

@@ -7,19 +7,16 @@ import numpy as np
 
 from lengthwise._chance.arrays import Floats, Indices, probability
 from lengthwise._chance.lines import Lines
+from lengthwise._methods.vote.conventions import FIRST_RATE
 from lengthwise._methods.vote.errors import LineErrors
 from lengthwise._methods.vote.matches import Location, Matcher, Matches
-from lengthwise._methods.vote.network import FIRST_RATE, LineNetwork, Links, Points
+from lengthwise._methods.vote.network import LineNetwork, Links, Points
 from lengthwise._methods.vote.structure import Structure
 from lengthwise._methods.vote.tally import Interval, both_ways, peaks
 from lengthwise._runtime.budget import Budget
 
 SLACK = 1e-3  # the weight that holds a site in place, over the weight that put it there
-_OPTIMISM = 2.0  # a real point's lines go where its template says, so their rates beat the average over templates
-_SILENCE = 3  # the power of the expected degree by which the chance of having only these lines falls
-_LOCATING_STEPS = 2  # the first sheds the matches that disagree, and the second settles among the rest
 _MOST_VOTES = 25_000_000  # each way in a round, about a second; weaker lines get their turn as the best are explained
-TWO_LINES = 1.2  # lines to be expected at a site that has more than one
 
 
 @dataclass(frozen=True)
@@ -61,13 +58,13 @@ def nominate(points: Points, clutter: Floats, conditions: Conditions, size: int)
     """The `size` best sites for a new point. `clutter` is the density of each line's other explanations."""
     structure, errors = conditions.structure, conditions.errors
     density, rate = structure.outlook()
-    rate *= _OPTIMISM * points.belief
+    rate *= points.belief
     sharpness = structure.strengths.usual_ratio(rate.sum(0), structure.mean_degree / 2) / clutter
     merit = errors.density(np.zeros(1), errors.variance) * FIRST_RATE * sharpness
     useful = np.sort(np.argsort(-merit, kind="stable")[: min(np.count_nonzero(merit > 1), _MOST_VOTES // len(points))])
     steps = both_ways(conditions.lines.length[useful], errors.variance[useful], sharpness[useful])
-    intervals = [
-        Interval(np.array([points.position, points.variance, rates]), low, high, prior / (1 + rates.sum()) ** _SILENCE)
+    intervals = [  # if the degree is exponential, two lines and silence from the rest have a chance ∝ (1 + Σ rate)⁻³
+        Interval(np.array([points.position, points.variance, rates]), low, high, prior / (1 + rates.sum()) ** 3)
         for (low, high), rates, prior in zip(pairwise(structure.bounds), rate, density, strict=True)
     ]
     position, variance, _ = peaks(intervals, steps, size, conditions.budget)
@@ -82,16 +79,13 @@ def appraise(
     site = matches.site
     spread = errors.variance[matches.line] + points.variance[matches.point]
     scale = points.belief[matches.point] * (matches.point != owner[site]) * matches.share / clutter[matches.line]
-    residual, doubt = matches.offset, variance[site]
     tilt = conditions.structure.strengths.ratio(matches, conditions.structure.mean_degree / 2)
-    for _ in range(_LOCATING_STEPS):
-        odds = FIRST_RATE * tilt * scale * errors.density(residual, spread + doubt)
-        weight = (odds / (1 + matches.over_pair(odds))) ** 2 * errors.weight(residual, spread)
-        location = Location.of(matches, matches.offset, weight, np.zeros(len(position)), SLACK / variance)
-        residual, doubt = matches.offset - location.shift[site], location.variance[site]
-    strength = scale * errors.density(residual, spread)
+    odds = FIRST_RATE * tilt * scale * errors.density(matches.offset, spread + variance[site])
+    weight = (odds / (1 + matches.over_pair(odds))) ** 2 * errors.weight(matches.offset, spread)
+    location = Location.of(matches, matches.offset, weight, np.zeros(len(position)), SLACK / variance)
+    strength = scale * errors.density(matches.offset - location.shift[site], spread)
     log_odds = conditions.structure.weigh(position, owner, matches, strength, conditions.budget).log_density
     odds = FIRST_RATE * tilt * strength
-    supported = matches.by_site(odds / (1 + matches.over_pair(odds))) > TWO_LINES
+    supported = matches.by_site(odds / (1 + matches.over_pair(odds))) > 1
     log_odds = np.where(supported, log_odds + location.log_width, -np.inf)
     return Candidates(position + location.shift, location.variance, log_odds, matches, odds)

@@ -6,13 +6,11 @@ import numpy as np
 from scipy.special import pdtrc
 
 from lengthwise._chance.arrays import Mask, within
+from lengthwise._methods.vote.conventions import CONCEIVABLE, SURE, SWEEPS, WIDEST
 from lengthwise._methods.vote.network import LineNetwork, Points
 
 _FEWEST_POINTS = 8  # two hinges, and three points with their images
 _TWINS_TRIED = 4
-_CHANCE_MIRROR = 1e-3  # the chance that unrelated points show as many mirror images
-_DIFFUSION_STEPS = 12
-_THIN = 0.1  # links across a fold, apart from those at its two hinges, over the links on its smaller side
 
 
 def folded(network: LineNetwork, tick: float) -> Points | None:
@@ -30,9 +28,9 @@ def folded(network: LineNetwork, tick: float) -> Points | None:
     ordered = np.sort(sums)
     near = within(ordered, ordered, tolerance)
     centre, count = ordered[near.argmax()], int(near.max())
-    wide = max(10 * tolerance, float(np.ptp(ordered)) / 100)
+    wide = max(WIDEST * tolerance, float(np.ptp(ordered)) / 100)
     expected = within(ordered, np.array([centre]), wide)[0] * tolerance / wide
-    if count < 3 or pdtrc(count - 2, expected) * len(sums) > _CHANCE_MIRROR:
+    if count < 3 or pdtrc(count - 2, expected) * len(sums) > CONCEIVABLE:
         return None
     twins = np.abs(sums - centre) <= tolerance
     index = np.argsort(sure.points.position)[np.searchsorted(np.sort(sure.points.position), points.position)]
@@ -43,7 +41,7 @@ def folded(network: LineNetwork, tick: float) -> Points | None:
         stray = across & ~np.isin(links.low, hinges) & ~np.isin(links.high, hinges)
         turned = side if side.sum() < (~side).sum() else ~side
         turned[hinges] = False
-        if stray.sum() < _THIN * (turned[links.low] | turned[links.high]).sum():
+        if stray.sum() < (1 - SURE) * (turned[links.low] | turned[links.high]).sum():
             turned &= sure.points.known < 0
             return replace(sure.points, position=np.where(turned, centre - sure.points.position, sure.points.position))
     return None
@@ -54,6 +52,6 @@ def _sides(network: LineNetwork, pair: tuple[int, int]) -> Mask:
     graph = network.adjacency(np.ones(len(network.links)))
     degree, heat = np.maximum(graph.sum(1), 1), np.zeros(len(network.points))
     heat[list(pair)] = 1 / degree[pair[0]], -1 / degree[pair[1]]
-    for _ in range(_DIFFUSION_STEPS):
+    for _ in range(2 * SWEEPS):  # half steps
         heat = (heat + graph @ heat / degree) / 2
     return heat > 0

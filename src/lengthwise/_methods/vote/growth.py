@@ -11,19 +11,18 @@ from lengthwise._chance.lines import Lines
 from lengthwise._chance.network import Scheme
 from lengthwise._methods.vote.beliefs import review
 from lengthwise._methods.vote.candidates import Candidates, Conditions, nominate
+from lengthwise._methods.vote.conventions import AGREE, CONCEIVABLE, LIKELY, PROVISIONAL, SURE
 from lengthwise._methods.vote.errors import LineErrors
 from lengthwise._methods.vote.flips import folded
 from lengthwise._methods.vote.known import KnownPoints
 from lengthwise._methods.vote.matches import Matcher
-from lengthwise._methods.vote.network import PROVISIONAL, SURE, LineNetwork, Points
+from lengthwise._methods.vote.network import LineNetwork, Points
 from lengthwise._methods.vote.structure import Mixture, Structure
 from lengthwise._runtime.budget import Budget
 
 _ROUNDS_OF_GRACE = 2  # in which a seed is taken on trust, so that it can find support
-_MOST_FOLDS = 3  # each starts the count of progress anew, so there must be an end to them
-_PATIENCE = 3  # rounds without progress before growth has converged; provisional points need a few to pay off
+_PATIENCE = 3  # rounds without progress, or folds, before growth ends; provisional points need a few to pay off
 _PROGRESS = 1.003  # less growth than this is the flicker of points on the threshold
-_SAME_POINT = 4.0  # typical errors of its lines, within which a point has no distinct neighbour
 _NOMINEES_PER_POINT = 10  # peaks weighed in full; twice as many find no more points
 
 
@@ -46,15 +45,15 @@ class NetworkGrowth:
 
     def scheme(self) -> Scheme:
         """The points and links that are likelier than not."""
-        points, links = self.network.points, self.network.links.take(self.network.links.confidence > 0.5)
+        points, links = self.network.points, self.network.links.take(self.network.links.confidence > LIKELY)
         given = np.where(points.known >= 0, points.position + self.known.pull(points)[0], np.nan)
-        return Scheme(points.position, given, links.low, links.high, links.line).keep(points.belief > 0.5)
+        return Scheme(points.position, given, links.low, links.high, links.line).keep(points.belief > LIKELY)
 
     def conditions(self) -> Conditions:
         """What the present network implies for weighing a site."""
         links, lines = self.network.links, self.lines
         background = lines.free_density(sums(links.line, links.confidence, len(lines)) + self.elsewhere)
-        background /= np.maximum(1 - self.elsewhere, 1e-3)
+        background /= np.maximum(1 - self.elsewhere, CONCEIVABLE)
         structure = Structure(self.network, lines, self.mixture)
         self.budget.check()
         matcher = Matcher(lines, self.errors, background, self.budget)
@@ -70,7 +69,7 @@ class NetworkGrowth:
             if len(self.network.points) < 2:
                 return
             if number >= _ROUNDS_OF_GRACE:
-                if folds < _MOST_FOLDS and (turned := folded(self.network, 1 / self.lines.unit)):
+                if folds < _PATIENCE and (turned := folded(self.network, 1 / self.lines.unit)):
                     self.restart(turned)
                     most, folds = 0, folds + 1
                     continue
@@ -100,7 +99,7 @@ class NetworkGrowth:
     def extend(self) -> None:
         """Admit new points, the surest first."""
         points = self.network.points
-        candidates = nominate(points, self.clutter, self.conditions(), 300 + _NOMINEES_PER_POINT * len(points))
+        candidates = nominate(points, self.clutter, self.conditions(), _NOMINEES_PER_POINT * len(points))
         self.network = candidates.added_to(self.network, self._admit(candidates))
 
     def _admit(self, candidates: Candidates) -> Indices:
@@ -116,7 +115,7 @@ class NetworkGrowth:
                 break
             rows = slice(starts[site], starts[site + 1])
             used = matches.line[rows][candidates.odds[rows] > 1]
-            near = radius + _SAME_POINT * math.sqrt(candidates.variance[site])
+            near = radius + AGREE * math.sqrt(candidates.variance[site])
             if not taken[used].any() and (np.abs(points.position - candidates.position[site]) > near).all():
                 taken[used] = True
                 chosen.append(site)
@@ -126,8 +125,8 @@ class NetworkGrowth:
         """How far each point's own lines may seem to put it."""
         links = network.links
         degree, stated = (network.at_points(links.confidence * x) for x in (1, self.lines.sigma[links.line] ** -2))
-        by_statement = np.sqrt(degree / np.maximum(stated, 1e-300)) * (degree > 1) * _SAME_POINT / 2
-        by_fit = _SAME_POINT * np.sqrt(network.points.variance * np.maximum(degree, 1))
+        by_statement = np.sqrt(degree / np.maximum(stated, 1e-300)) * (degree > 1) * AGREE / 2
+        by_fit = AGREE * np.sqrt(network.points.variance * np.maximum(degree, 1))
         return np.asarray(np.maximum(by_fit, by_statement))
 
     def _duplicates(self, network: LineNetwork) -> Mask:

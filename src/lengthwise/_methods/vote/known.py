@@ -11,13 +11,13 @@ from lengthwise._chance.arrays import Floats, Indices, nearest, student_density
 from lengthwise._chance.lines import FINEST, Lines
 from lengthwise._data.errors import Refusal
 from lengthwise._data.measurements import Measurements
-from lengthwise._methods.vote.network import FIRST_RATE, SURE, LineNetwork, Points
+from lengthwise._methods.vote.conventions import CONCEIVABLE, FIRST_RATE, SURE
+from lengthwise._methods.vote.network import LineNetwork, Points
 
 _FREEDOM = 2.0  # of the Student-t error of a known point; the tails are heavy, since tables hold misprints
 _SPREADS = 2.0 ** np.arange(-6, 8)  # the trial values of that error, in median uncertainties of the lines
 _MISPRINT = 0.03  # for a known point with no lines, the chance that it is off by each factor of e, on either side
 _MOST_PROBES = 200  # known points that are compared with each other, or with a network
-_CHANCE = 0.01  # alignments as good as the one accepted that chance is expected to give
 
 
 @dataclass(frozen=True)
@@ -114,7 +114,7 @@ class Alignment:
     @property
     def significant(self) -> bool:
         """Whether it is beyond chance."""
-        return self.chance < _CHANCE
+        return self.chance < CONCEIVABLE
 
 
 def align(points: Points, fixed: Floats, variance: float) -> Alignment:

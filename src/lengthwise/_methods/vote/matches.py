@@ -9,13 +9,12 @@ from lengthwise._chance.arrays import Floats, Indices, sums
 from lengthwise._chance.lines import Lines
 from lengthwise._data.errors import Refusal
 from lengthwise._methods.vote import kernels
+from lengthwise._methods.vote.conventions import WIDEST
 from lengthwise._methods.vote.errors import LineErrors
 from lengthwise._methods.vote.network import Points
 from lengthwise._runtime.budget import Budget
 from lengthwise._runtime.threads import each
 
-_WIDEST = 10.0  # standard deviations of a residual, beyond which nothing matches
-_WEAKEST = 1.5  # a match is at least this much likelier than an unexplained line in its place
 _BUCKETS_PER_LINE = 8
 _PAIRS_PER_CALL = 1_000_000  # about a hundredth of a second
 _USUAL_MATCHES = 100  # for each site; with more, the kernel runs twice
@@ -66,7 +65,7 @@ class Matcher:
     """An index of the lines. Each reaches as far as it stands out from `background`, the unexplained lines."""
 
     def __init__(self, lines: Lines, errors: LineErrors, background: Floats, budget: Budget) -> None:
-        limit = np.clip(errors.reach(_WEAKEST * background), 0, _WIDEST**2)
+        limit = np.clip(errors.reach(background), 0, WIDEST**2)
         radius = np.sqrt(limit) * errors.sigma
         nearest = np.minimum.accumulate((lines.length - radius)[::-1])[::-1]
         grid = np.linspace(0, 1, _BUCKETS_PER_LINE * len(lines) + 1)
@@ -83,12 +82,12 @@ class Matcher:
         def match_batch(begin: int) -> Indices:
             sites = np.array([position[begin : begin + batch], variance[begin : begin + batch]])
             found = np.empty((_USUAL_MATCHES * sites.shape[1], 4), np.int64)
-            count = kernels.match(sites, placed, self._table, self._entry, _WIDEST, found)
+            count = kernels.match(sites, placed, self._table, self._entry, WIDEST, found)
             if count > most:
                 raise OutOfRoom("Ran out of memory for the matches among the points; a higher limit would help.")
             if count > len(found):
                 found = np.empty((count, 4), np.int64)
-                kernels.match(sites, placed, self._table, self._entry, _WIDEST, found)
+                kernels.match(sites, placed, self._table, self._entry, WIDEST, found)
             found[:count, 0] += begin
             return found[:count].copy()
 

@@ -8,11 +8,7 @@ from scipy import sparse
 from scipy.sparse.linalg import cg
 
 from lengthwise._chance.arrays import Floats, Indices, Mask, sums
-
-LIKELY = 0.5  # the belief in a point or a link from which it is proposed
-SURE = 0.9  # the belief in a point or a link from which it counts as found
-PROVISIONAL = 0.02  # belief enough to stay and vote: two such points may yet confirm each other
-FIRST_RATE = 0.1  # the chance that a pair has a line, until the structure has had its say
+from lengthwise._methods.vote.conventions import SURE
 
 _MOST_COMPARED = 600  # points, whose 180,000 pairs are sorted in a hundredth of a second
 _DAMPING = 1e-9  # of each point's weight holds it where it is, which fixes the frame of every component

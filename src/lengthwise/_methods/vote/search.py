@@ -15,17 +15,19 @@ from lengthwise._data.measurements import Measurements
 from lengthwise._data.proposal import Proposal
 from lengthwise._methods.vote import kernels
 from lengthwise._methods.vote.assignment import proposal_from
+from lengthwise._methods.vote.conventions import SURE
 from lengthwise._methods.vote.errors import LineErrors
 from lengthwise._methods.vote.growth import NetworkGrowth
 from lengthwise._methods.vote.known import NONE_KNOWN, KnownPoints, align, read_known
 from lengthwise._methods.vote.matches import OutOfRoom
-from lengthwise._methods.vote.network import SURE, LineNetwork, Points
+from lengthwise._methods.vote.network import LineNetwork, Points
 from lengthwise._methods.vote.seeds import find_seeds
 from lengthwise._runtime.budget import Budget
 from lengthwise._runtime.compiled import prepare
 
 _CROWDED = 0.3  # lines within one uncertainty of each other; beyond it, any distance matches some line
 _ROUNDS_TO_CONVINCE = 8  # a real seed convinces within a few
+_REGULAR_ROUNDS = 3  # a few mirror images look regular too, but they go as the true points gain lines
 _MOST_NETWORKS = 8  # species in one spectrum
 
 _TOO_CROWDED = "Too few bits: the lengths lie as close together as their errors; more precise ones would help."
@@ -135,18 +137,24 @@ class SpeciesSearch:
         before, rest, species = self.found, [old for old in self.found if old not in replaces], None
         growth = NetworkGrowth(points, known, self.lines, errors, self.explained(rest), self.budget)
         earlier = f", after {sum(len(old.network.points) for old in rest):,} points in other networks" * bool(rest)
+        regular = 0  # rounds
         with self.budget.stage("vote"):
             for number, network in enumerate(growth.run()):
                 sure, scheme = network.sure(), growth.scheme()
                 if len(scheme.line) and (species or network_evidence(scheme, self.lines, CONVINCING) >= CONVINCING):
                     if regular_scheme(scheme, self.lines):
                         self.keep(before)
-                        raise Regular
+                        species, regular = None, regular + 1
+                        if regular == _REGULAR_ROUNDS:
+                            break
+                        continue
                     species = Species(growth, sure, replace(proposal_from(self.measurements, growth), remark=remark))
                     self.keep([*rest, species])
                 elif number >= _ROUNDS_TO_CONVINCE:
                     break
                 self.budget.report(f"{len(sure.points):,} points, {len(sure.links):,} lengths{earlier}")
+        if regular and not species:
+            raise Regular
         return species
 
     def explained(self, networks: list[Species] | None = None) -> Floats:

@@ -10,24 +10,14 @@ import numpy as np
 from lengthwise._chance.arrays import Floats, Indices, nearest
 from lengthwise._chance.lines import Lines
 from lengthwise._chance.regularity import Regular
+from lengthwise._methods.vote.conventions import AGREE
 from lengthwise._methods.vote.errors import LineErrors
 from lengthwise._methods.vote.network import Points
 from lengthwise._methods.vote.tally import Interval, both_ways, peaks
 from lengthwise._runtime.budget import Budget
 
-# How many of the sharpest lines to use, how many ladders to try, and a factor on the stated uncertainties.
-# Cheap searches come first; the sharpest lines are also the strongest, and so the likeliest to be explained.
-_SEARCHES = (
-    (700, 40, 1.0),
-    (2000, 100, 1.0),
-    (1500, 60, 4.0),
-    (400, 500, 1.0),
-    (1200, 500, 1.0),
-    (5000, 150, 1.0),
-    (1500, 100, 0.25),
-    (15000, 100, 1.0),
-)
-_QUICK_SEARCHES = 2  # enough to find a network that could be larger than one already found
+_SHARPEST, _LADDERS = 700, 100  # of the first search, which takes some tenths of a second
+_WIDER = 4  # the factor by which a later search has more lines or ladders, or other errors than those stated
 _SEEDS_PER_SEARCH = 6
 _RUNGS = 5.0  # expected on a ladder worth finding
 _MOST_RUNGS = 30
@@ -36,7 +26,6 @@ _VOTES_PER_INTERVAL = 20_000  # few enough for their density to be even
 _MOST_INTERVALS = 300  # each holds a copy of the lengths
 _SHARP_RUNG = 30  # times likelier than chance
 _CHAINED_RUNGS = 6  # sharp rungs that share a line with another; unrelated points rarely give even one
-_AGREE = 3.5  # standard deviations
 _DISTINCT = 30  # standard deviations between a seed's points; nearer ones come from blends and line shapes
 
 
@@ -53,7 +42,7 @@ def find_seeds(lines: Lines, budget: Budget, thorough: bool) -> Iterator[Seed]:
     """Seeds from ever wider searches, the best of each search first."""
     order = np.argsort(np.log(lines.sigma * lines.density) - lines.rank, kind="stable")
     tried: Counter[tuple[int, float]] = Counter()  # ladders, by search; searches coincide on a short list
-    for size, ladders, factor in _SEARCHES if thorough else _SEARCHES[:_QUICK_SEARCHES]:
+    for size, ladders, factor in _searches(thorough):
         errors, sharp, seeds = LineErrors.stated(lines, factor), np.sort(order[:size]), []
         if (done := tried[len(sharp), factor]) >= ladders:
             continue
@@ -66,6 +55,21 @@ def find_seeds(lines: Lines, budget: Budget, thorough: bool) -> Iterator[Seed]:
             if seed := _brace(steps, errors, gap, variance, budget):
                 seeds.append(Seed(seed.points, seed.score + score, factor))
         yield from sorted(seeds, key=lambda seed: -seed.score)[:_SEEDS_PER_SEARCH]
+
+
+def _searches(thorough: bool) -> Iterator[tuple[int, int, float]]:
+    """How many of the sharpest lines to use, how many ladders to try, and a factor on the stated uncertainties.
+
+    Cheap searches come first; the sharpest lines are also the strongest, and so the likeliest to be explained.
+    """
+    yield _SHARPEST, _LADDERS, 1
+    for size in _SHARPEST, _SHARPEST * _WIDER:
+        yield size * _WIDER, _LADDERS, 1
+        if not thorough:  # that was enough to find a network that could be larger than one already found
+            return
+        yield size // 2, _LADDERS * _WIDER, 1
+        yield size, _LADDERS, _WIDER
+        yield size, _LADDERS, 1 / _WIDER
 
 
 def _recurring_gaps(length: Floats, variance: Floats, size: int, budget: Budget) -> tuple[Floats, Floats, Floats]:
@@ -90,7 +94,7 @@ def _brace(steps: Floats, errors: LineErrors, gap: float, doubt: float, budget: 
     other = nearest(step, step - gap)
     miss, spread = step - step[other] - gap, variance + variance[other] + doubt
     merit = errors.density(miss, spread) * np.minimum(sparsity, sparsity[other])
-    rungs = np.flatnonzero((miss**2 < _AGREE**2 * spread) & (other != np.arange(len(step))))
+    rungs = np.flatnonzero((miss**2 < AGREE**2 * spread) & (other != np.arange(len(step))))
     _refuse_progressions(rungs, other, merit)
     rungs = rungs[np.argsort(-merit[rungs], kind="stable")[: 2 * _MOST_RUNGS]]  # each rung comes both ways up
     if len(rungs) < 6:
@@ -108,7 +112,7 @@ def _brace(steps: Floats, errors: LineErrors, gap: float, doubt: float, budget: 
         return None
     brace = nearest(steps[0], thirds[0] - height)
     spread = steps[1, brace] + height_variance + third_variance[0]
-    held = (height + steps[0, brace] - thirds[0]) ** 2 < _AGREE**2 * spread
+    held = (height + steps[0, brace] - thirds[0]) ** 2 < AGREE**2 * spread
     if held.sum() < 3:
         return None
     position = np.concatenate([[0, gap], thirds, height[held]])

@@ -6,12 +6,12 @@ import numpy as np
 
 from lengthwise._chance.arrays import Floats
 from lengthwise._chance.lines import Lines
+from lengthwise._methods.vote.conventions import SWEEPS
 from lengthwise._methods.vote.matches import Matches
 from lengthwise._methods.vote.network import LineNetwork
 
 _TILTS = np.linspace(-4, 4, 81)  # at which the normalization is tabulated; beyond them, one line has all the weight
 _SHRINKAGE = 6.0  # lines' worth of prior belief that a coefficient is 0: a point's own brightness varies by about 0.4
-_SWEEPS = 6  # of the damped Jacobi iteration for the points' own brightness
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Strengths:
         centre, mean = weight @ both / max(weight.sum(), 1), weight @ rank / (weight.sum() + _SHRINKAGE)
         slope = float(weight @ ((both - centre) * (rank - mean)) / (weight @ (both - centre) ** 2 + _SHRINKAGE))
         base, own = float(mean - slope * centre) / 2, np.zeros(len(size))
-        for _ in range(_SWEEPS):
+        for _ in range(SWEEPS):  # a damped Jacobi iteration
             miss = rank - 2 * base - slope * both - own[links.low] - own[links.high]
             own += (network.at_points(weight * miss) - _SHRINKAGE * own) / (degree + _SHRINKAGE) / 2
         values, counts = np.unique(lines.rank.round(1), return_counts=True)

@@ -15,17 +15,16 @@ from scipy.special import softmax
 from lengthwise._chance.arrays import Floats, Indices, sums
 from lengthwise._chance.lines import Lines
 from lengthwise._methods.vote import kernels
+from lengthwise._methods.vote.conventions import LIKELY, PROVISIONAL, SURE
 from lengthwise._methods.vote.matches import Matches
-from lengthwise._methods.vote.network import LIKELY, PROVISIONAL, SURE, LineNetwork
+from lengthwise._methods.vote.network import LineNetwork
 from lengthwise._methods.vote.strengths import Strengths
 from lengthwise._runtime.budget import Budget
 from lengthwise._runtime.threads import each
 
 _SPREADS = 4.0 ** -np.arange(1, 5)  # how far a point may lie from one that it is like, in largest lengths
-_PRIOR_COUNT = 3.0  # points or lines that every learned share starts with, so that a small network learns little
-_UNSEEN_LINES = 1.5  # added to every degree, since a point with few lines so far may still have more
+_PRIOR_COUNT = 3.0  # points, and lines of each sort, that learning starts from: a small network overrates its templates
 _FIRST_DEGREE = 6.0  # assumed until there are links
-_DEGREE_RATIO = 2.2  # between the trial values of a point's expected degree
 _MOST_ABUNDANT = 4.0  # points still to be found for each one placed; more would let chance points breed
 _MOST_MODELS = 400  # points that lend templates; more cost time and add little
 _CELLS = 128  # into which the range of positions is cut
@@ -40,7 +39,7 @@ class Mixture:
 
     # The shares of points that are like a placed one at each spread, joined to a placed one, or neither.
     kinds: Floats = field(default_factory=lambda: np.full(len(_SPREADS) + 2, 1 / (len(_SPREADS) + 2)))
-    loose: float = 1 / 3  # the share of lines that follow no template
+    loose: float = 1 / 3  # the share of lines that follow neither template
     abundance: float = 1.0  # points still to be found, for each one placed
 
     def refitted(self, kinds: Floats, loose: float, lines: float, belief: Floats) -> "Mixture":
@@ -53,9 +52,8 @@ class Mixture:
         promised = 2 * belief[belief < LIKELY].sum()
         found = np.count_nonzero((belief > SURE) & (belief < odds / (1 + odds)))
         abundance = np.sqrt(self.abundance * (found + 1) / (promised / self.abundance + 1))
-        kinds = kinds + _PRIOR_COUNT / 3
         loose = (loose + _PRIOR_COUNT) / (lines + 3 * _PRIOR_COUNT)
-        return Mixture(kinds / kinds.sum(), loose, min(float(abundance), _MOST_ABUNDANT))
+        return Mixture((kinds + 1) / (kinds + 1).sum(), loose, min(float(abundance), _MOST_ABUNDANT))
 
 
 @dataclass(frozen=True)
@@ -76,13 +74,13 @@ class Structure:
         points, self.mixture, self.strengths = network.points, mixture, Strengths.fit(network, lines)
         graph = network.adjacency(network.links.confidence)
         degree = np.maximum(graph.sum(1), 1e-9)
-        models = np.flatnonzero((points.belief > LIKELY) & (degree > _UNSEEN_LINES))
+        models = np.flatnonzero((points.belief > LIKELY) & (degree > 1))
         models = models[np.argsort(points.position[models])][:: -(-len(models) // _MOST_MODELS) or 1]
         self.position, self.models, self.hosts = points.position, models, models[::2]
         self.model = np.concatenate([models, self.hosts, [_NO_MODEL]])  # the point that each template comes from
 
         # A young or doubtful point has fewer lines than it will have if it is real.
-        promise = degree / np.maximum(points.belief, PROVISIONAL) + _UNSEEN_LINES
+        promise = degree / np.maximum(points.belief, PROVISIONAL) + 1
         promise /= (promise * points.belief).sum()
         steps = sparse.csr_array(sparse.diags_array(1 / degree) @ graph)
         boost = np.minimum(promise * degree.sum() / degree, 1 / PROVISIONAL)
@@ -93,8 +91,8 @@ class Structure:
 
         seen = degree[models] if len(models) else np.array([_FIRST_DEGREE])
         self.mean_degree = float(seen.mean())
-        self.degrees = _DEGREE_RATIO ** np.arange(np.log(2 * max(seen.max(), _FIRST_DEGREE)) / np.log(_DEGREE_RATIO))
-        counts = softmax(seen[:, None] * np.log(self.degrees) - self.degrees, 1).sum(0) + _PRIOR_COUNT / self.degrees
+        self.degrees: Floats = np.exp2(np.arange(np.log2(2 * max(seen.max(), _FIRST_DEGREE))))
+        counts = softmax(seen[:, None] * np.log(self.degrees) - self.degrees, 1).sum(0) + 1 / self.degrees
         self.degree_prior = counts / counts.sum() * mixture.abundance * (points.belief.sum() + _PRIOR_COUNT)
 
         self.window = self._fit_window(network, lines, degree)
@@ -179,7 +177,7 @@ class Structure:
         return np.column_stack([np.einsum("it,it->i", *pair) for pair in zip(by_kind, parts, strict=True)])
 
     def _fit_window(self, network: LineNetwork, lines: Lines, degree: Floats) -> tuple[Floats, Floats]:
-        """The lines seen at each distance over those due, smoothed towards the density of the list."""
+        """The lines seen at each distance over those due."""
         edges = np.linspace(lines.length[0] - 1e-3, 1 + 1e-3, _WINDOW_BINS + 1)
         centres, models = (edges[1:] + edges[:-1]) / 2, self.models
         seen, _ = np.histogram(lines.length[network.links.line], edges, weights=network.links.confidence)
@@ -187,8 +185,7 @@ class Structure:
         distance = np.abs(self.position[:, None] - self.position[models])
         due, _ = np.histogram(distance, _WINDOW_BINS, (edges[0], edges[-1]), weights=rates)
         due = due * seen.sum() / max(due.sum(), 1e-9)
-        weight = 3 * _PRIOR_COUNT
-        window = (seen + weight * np.sqrt(np.minimum(lines.crowding(centres), 1))) / (due + weight)
+        window = (seen + 1) / (due + 1)
         step = edges[1] - edges[0]
         knots = np.concatenate([[edges[0] - step, edges[0]], centres, [edges[-1], edges[-1] + step]])
         return knots, np.concatenate([[0, window[0]], window, [window[-1], 0]])

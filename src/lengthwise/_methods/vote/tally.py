@@ -9,14 +9,14 @@ import numpy as np
 
 from lengthwise._chance.arrays import Floats, Indices
 from lengthwise._methods.vote import kernels
+from lengthwise._methods.vote.conventions import AGREE
 from lengthwise._runtime.budget import Budget
 from lengthwise._runtime.threads import each
 
-_APART = 3.0  # standard deviations between two peaks
 _SPARE = 3  # votes kept for each peak wanted, since several votes stand on one peak
 _WAVE = 32  # intervals counted against one floor; it is fixed, so that the number of threads changes nothing
 _VOTES_PER_CALL = 100_000  # a few milliseconds, and ten megabytes
-_HEAVY = 10_000  # votes in a interval that repay a second thread
+_HEAVY = 10_000  # votes in an interval that repay a second thread
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ def peaks(intervals: Sequence[Interval], steps: Floats, size: int, budget: Budge
             found = found[np.argpartition(-found[:, 2], room)[:room]]
             floor = float(found[:, 2].min())
     position, variance, score = found[np.argsort(found[:, 0])].T
-    fresh = np.diff(position) ** 2 > _APART**2 * np.maximum(variance[1:], variance[:-1])
+    fresh = np.diff(position) ** 2 > AGREE**2 * np.maximum(variance[1:], variance[:-1])
     cluster = np.concatenate([[0], np.cumsum(fresh)])[: len(position)]
     order = np.argsort(-score, kind="stable")
     best = order[np.sort(np.unique(cluster[order], return_index=True)[1])][:size]
