@@ -83,15 +83,13 @@ def _equal_beyond_chance(measurements: Measurements, lines: Lines, answer: Answe
     """Whether the network has equal lengths, and leaves room among the others for a pattern that would give them."""
     repeats = lines.repeats
     equal = (repeats.odds > 1) & np.isin(repeats.original, scheme.line)
-    # A pattern that is folded onto itself explains nearly everything, by giving equal lengths one pair.
-    leaves_any = len(answer.framework.graph) < len(measurements)
     if measurements.statistical:  # two measurements never agree to the last digit, so such a row was copied
-        count = int((equal & (repeats.length != lines.length[repeats.original])).sum())
-        return count > 1 and leaves_any and _leaves_many(measurements, answer, count)  # most lists have one blend
-    if equal.sum() > 1:
-        return leaves_any
-    return bool(equal.any()) and _leaves_many(measurements, answer)
+        equal &= repeats.length != lines.length[repeats.original]
+    if equal.sum() > 1:  # a pattern that is folded onto itself explains nearly everything, by giving equals one pair
+        return len(answer.framework.graph) < len(measurements)
+    # Most measured lists have one blend or close pair.
+    return bool(equal.any()) and not measurements.statistical and _leaves_many(measurements, answer)
 
 
-def _leaves_many(measurements: Measurements, answer: Answer, repeats: int = 0) -> bool:
-    return len(answer.framework.graph) - repeats < _NEARLY_ALL * len(measurements)
+def _leaves_many(measurements: Measurements, answer: Answer) -> bool:
+    return len(answer.framework.graph) < _NEARLY_ALL * len(measurements)
