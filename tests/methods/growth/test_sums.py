@@ -41,3 +41,22 @@ def test_evenly_spread_points_show_their_span_and_neighbours_do_not(bits):
     inside, outside = span.reweighted([0, 9 * 2**bits // 10], [2**bits // 2, 2 * 2**bits], np.ones(2), 1)
     assert (inside > 10 * outside, inside + outside) == (True, pytest.approx(2))
     assert Span(sorted(x[k + 1] - x[k] for k in range(299))).width == 0
+
+
+@pytest.mark.parametrize(
+    ("pool", "terms", "folded"), [(3000, 3, True), (3000, 4, True), (400, 5, False), (250, 6, False)]
+)
+def test_a_search_of_some_slices_misses_the_share_of_cycles_that_its_shape_foretells(pool, terms, folded):
+    rng = Random(terms)
+    lengths, cycles = [], min(pool // terms, 400)
+    for _ in range(cycles):
+        steps = [rng.getrandbits(64) for _ in range(terms - 1)]
+        lengths += [*steps, (sum(steps) + rng.randint(-50, 50)) % 2**64]
+    lengths += [rng.getrandbits(64) for _ in range(pool - len(lengths))]
+    shape, zero = shapes.for_seeds(pool, terms, 10**9), SignedSums.zero()
+    search = MeetInTheMiddle(shape, (zero, zero), np.array(lengths, np.uint64), 1000, rng, Budget())
+    found = {tuple(sorted(row >> 1)) for members, _ in search.rounds() for row in members}
+    planted = {tuple(range(n * terms, (n + 1) * terms)) for n in range(cycles)}
+    missed = shape.missed(shape.share)
+    assert (shape.left.folded, shape.share < 1) == (folded, True)
+    assert len(planted - found) == pytest.approx(cycles * missed, abs=3 * (cycles * missed) ** 0.5)

@@ -13,13 +13,16 @@ from numpy.typing import NDArray
 
 from lengthwise._methods.growth import bloom
 from lengthwise._methods.growth.bloom import LANES, REACH
-from lengthwise._runtime.compiled import array_kernel, inlined_kernel
+from lengthwise._methods.growth.runs import pack
+from lengthwise._runtime.compiled import array_kernel, inlined_kernel, prefetch
 
 Array = NDArray[Any]
 
 MARGIN = 2  # cells between two sums that match: one for the noise, and one for a carry
-_MOST_PAIRS = 2**21  # in one call, to keep it short when the lengths lie on a coarse grid and most sums agree
+AHEAD = 6  # outer entries whose runs are on their way into the cache
 GOLDEN = np.uint64(0x9E3779B97F4A7C15)  # 2⁶⁴ over the golden ratio, for Fibonacci hashing
+_MOST_PAIRS = 2**21  # in one call, to keep it short when the lengths lie on a coarse grid and most sums agree
+_LINE = 16  # prints in a line of the cache
 _LOW_HALF = 2**32 - 1
 _ONE, _HALF, _LANES = np.uint64(1), np.uint64(32), np.uint64(LANES)  # unsigned indices spare a test for negative ones
 
@@ -27,21 +30,34 @@ _ONE, _HALF, _LANES = np.uint64(1), np.uint64(32), np.uint64(LANES)  # unsigned 
 class Side(NamedTuple):
     """Two lists, each in order of cell so that memory is read in order.
 
-    A sum counts only if the first length of its inner entry comes after the last of its outer, which lists each set of
-    lengths once. Members that differ in the lowest bit alone, the sign, are the same.
+    The inner entries whose sums with one outer entry lie in a slice are its *run*. A sum counts only if the first
+    length of its inner entry comes after the last of its outer, which lists each set of lengths once. Members that
+    differ in the lowest bit alone, the sign, are the same.
     """
 
     outer_keys: Array
     outer_prints: Array
-    outer_cells: Array
+    outer_cells: Array  # with 2 × `AHEAD` more
     outer_last: Array
     outer_members: Array
-    inner_keys: Array  # these four run on past the last cell, so that no slice has to wrap, and then for `LANES` more
+    inner_keys: Array  # these four run on past the last cell, so that no run has to wrap, and then for a usual one
     inner_prints: Array
     inner_first: Array
     inner_rows: Array  # of the members
     inner_members: Array
     directory: Array  # where each cell starts in the inner list
+    usual_run: int  # entries that are gone through for any run, since the processor can foresee a fixed number
+    scattered: bool  # whether the runs lie so far apart that they have to be prefetched
+
+
+class Slice(NamedTuple):
+    """The sums of the outer rows from `first` up to `stop`, in `width` cells from `start`, modulo `mask + 1`."""
+
+    first: int
+    stop: int
+    start: int
+    width: int
+    mask: int
 
 
 class Filter(NamedTuple):
@@ -59,6 +75,13 @@ class Listing(NamedTuple):
     origins: Array
 
 
+class Hits(NamedTuple):
+    """Room to note where a filter held any of eight sums, and which. To deal with each at once would take a branch."""
+
+    places: Array
+    lanes: Array
+
+
 @array_kernel
 def sort_by_cell(cells: Array, directory: Array, rows: Array) -> None:
     """Counting sort. Fill `rows` with the order, and the zeroed `directory` (cell count + 1) with each cell's start."""
@@ -72,71 +95,91 @@ def sort_by_cell(cells: Array, directory: Array, rows: Array) -> None:
 
 
 @array_kernel
-def gather(side: Side, start: int, width: int, mask: int, into: Listing) -> int:
-    """List the sums in cells `start` to `start + width`, modulo `mask + 1`, until there is no room, and count them."""
+def gather(side: Side, part: Slice, into: Listing) -> int:
+    """List the sums of a slice, until there is no room, and count them."""
     (prints, origins), count = into, np.uint64(0)
-    for outer in range(np.uint64(0), np.uint64(len(side.outer_keys))):
-        begin, end = _run(side, outer, start, width, mask)
-        if count + end - begin + _LANES > np.uint64(len(prints)):
+    for outer in range(np.uint64(part.first), np.uint64(part.stop)):
+        at, end, past = _run(side, outer, part)
+        if count + end - at + _LANES > np.uint64(len(prints)):
             break
         offset, last, origin = side.outer_prints[outer], side.outer_last[outer], outer << _HALF
-        for inner in range(begin, end):
-            prints[count], origins[count] = offset + side.inner_prints[inner], origin + inner
-            count += np.uint64(side.inner_first[inner] > last)
+        while at < past:
+            count = pack(side.inner_prints, side.inner_first, at, end, offset, last, origin, prints, origins, count)
+            at += _LANES
     return int(np.int64(count))
 
 
 @array_kernel
-def sift(side: Side, resume: int, stop: int, start: int, width: int, mask: int, seen: Filter,
-         into: Listing) -> tuple[int, int]:  # fmt: skip
-    """Like `gather`, for the sums that may be in the filter.
+def sift(side: Side, part: Slice, seen: Filter, hits: Hits, into: Listing) -> tuple[int, int]:
+    """Like `gather`, for the sums that may be in the filter. Return the count and the first outer row left to do."""
+    (words, factor, to_word), noted, count, stop = seen, np.uint64(0), np.uint64(0), part.stop
+    for outer in range(np.uint64(part.first), np.uint64(part.stop)):
+        at, _, past = _run(side, outer, part)
+        if noted * _LANES + past - at + _LANES > np.uint64(len(into.prints)):
+            stop = int(np.int64(outer))
+            break
+        offset, origin = side.outer_prints[outer], outer << _HALF
+        while at < past:
+            held = bloom.contains(side.inner_prints, at, offset, words, factor, to_word)
+            hits.places[noted], hits.lanes[noted] = origin + at, held
+            noted, at = noted + np.uint64(held != 0), at + _LANES
+    for n in range(noted):
+        outer, at, held = hits.places[n] >> _HALF, hits.places[n] & np.uint64(_LOW_HALF), np.uint64(hits.lanes[n])
+        end = np.uint64(side.directory[_cell(side, outer, part) + np.uint64(part.width)])
+        while held:
+            inner, held = at + trailing_zeros(held), held & (held - _ONE)
+            into.prints[count] = side.outer_prints[outer] + side.inner_prints[inner]
+            into.origins[count] = (outer << _HALF) + inner
+            count += np.uint64((inner < end) & (side.inner_first[inner] > side.outer_last[outer]))
+    return int(np.int64(count)), stop
 
-    It goes from outer row `resume` to `stop`, or until there is no room, and returns the count and the next row.
-    """
-    count = np.uint64(0)
-    for outer in range(np.uint64(resume), np.uint64(stop)):
-        at, end = _run(side, outer, start, width, mask)
-        if count + end - at + _LANES > np.uint64(len(into.prints)):
-            return np.int64(count), np.int64(outer)  # type: ignore[return-value]
-        offset = side.outer_prints[outer]
-        while at < end:
-            held = bloom.contains(side.inner_prints, at, offset, seen.words, seen.factor, seen.to_word)
-            while held:
-                inner, held = at + trailing_zeros(held), held & (held - _ONE)
-                into.prints[count], into.origins[count] = offset + side.inner_prints[inner], (outer << _HALF) + inner
-                count += np.uint64((inner < end) & (side.inner_first[inner] > side.outer_last[outer]))
-            at += _LANES
-    return np.int64(count), stop  # type: ignore[return-value]
+
+@inlined_kernel
+def _run(side: Side, outer: Any, part: Slice) -> tuple[Any, Any, Any]:
+    """Where the run of an outer entry begins, where it ends, and how far to go through the inner list for it."""
+    if side.scattered:
+        later = _cell(side, outer + np.uint64(2 * AHEAD), part)
+        prefetch(side.directory, later)
+        prefetch(side.directory, later + np.uint64(part.width))
+        next_at = side.directory[_cell(side, outer + np.uint64(AHEAD), part)]
+        for row in range(next_at, next_at + side.usual_run + _LINE, _LINE):
+            prefetch(side.inner_prints, np.uint64(row))
+            prefetch(side.inner_first, np.uint64(row))
+    cell = _cell(side, outer, part)
+    at, end = np.uint64(side.directory[cell]), np.uint64(side.directory[cell + np.uint64(part.width)])
+    return at, end, max(end, at + np.uint64(side.usual_run))
+
+
+@inlined_kernel
+def _cell(side: Side, outer: Any, part: Slice) -> Any:
+    return np.uint64((part.start - side.outer_cells[outer]) & part.mask)
 
 
 @array_kernel
-def screen(sums: Listing, size: int, seen: Filter, marking: bool, listing: bool, into: Listing) -> int:
+def screen(sums: Listing, size: int, seen: Filter, marking: bool, listing: bool, hits: Hits, into: Listing) -> int:
     """Look up the first `size` of some listed sums in the filter, and if `marking`, add each as it comes.
 
     If `listing`, copy those that it held, and count them.
     """
-    (words, factor, to_word), count = seen, np.uint64(0)
+    (words, factor, to_word), noted, count = seen, np.uint64(0), np.uint64(0)
     for at in range(np.uint64(0), np.uint64(size), _LANES):
-        lanes = (_ONE << (np.uint64(size) - at if at + _LANES > np.uint64(size) else _LANES)) - _ONE
         if marking:
+            lanes = (_ONE << (np.uint64(size) - at if at + _LANES > np.uint64(size) else _LANES)) - _ONE
             held = bloom.add(sums.prints, at, lanes, -REACH, words, factor, to_word)
             lanes &= bloom.straddling(sums.prints, at)
             if lanes:
                 held |= bloom.add(sums.prints, at, lanes, REACH, words, factor, to_word)
         else:
-            held = lanes & bloom.contains(sums.prints, at, 0, words, factor, to_word)
-        while listing and held:
+            held = bloom.contains(sums.prints, at, 0, words, factor, to_word)
+        hits.places[noted], hits.lanes[noted] = at, held
+        noted += np.uint64((held != 0) & listing)
+    for n in range(noted):
+        at, held = hits.places[n], np.uint64(hits.lanes[n])
+        while held:
             row, held = at + trailing_zeros(held), held & (held - _ONE)
             into.prints[count], into.origins[count] = sums.prints[row], sums.origins[row]
-            count += _ONE
+            count += np.uint64(row < np.uint64(size))
     return int(np.int64(count))
-
-
-@inlined_kernel
-def _run(side: Side, outer: Any, start: int, width: int, mask: int) -> tuple[Any, Any]:
-    """Where the inner entries begin and end whose sums with an outer one lie in some cells."""
-    cell = np.uint64((start - side.outer_cells[outer]) & mask)
-    return np.uint64(side.directory[cell]), np.uint64(side.directory[cell + np.uint64(width)])
 
 
 @array_kernel

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from enum import Enum
 from functools import cached_property, lru_cache
-from math import ceil, comb, log2
+from math import ceil, comb, log2, sqrt
 
 MAX_THREADS = 8  # that the memory is shared among; fixed, so that the slices do not depend on the machine
 
@@ -13,12 +13,13 @@ _LONGEST_SLICE = 2**23  # sums that a kernel gets through in a few hundredths of
 _LONGEST_LIST = 2**23  # entries that can be built between two looks at the clock
 _LIST_BYTES = 220  # for each entry of the longest of four lists, with the temporaries that build it
 _TABLE_BYTES = 200  # for each stored sum of a slice: two tables' worth, with room for an uneven slice
-_LIST_COST = 12  # of building and sorting an entry of a list
+_LIST_COST = 16  # of building and sorting an entry of a list
 _DIFFERENCE_COST = 20  # of listing a difference of two points and dropping its duplicates
-_RUN_COST = 2  # of finding where an outer entry's run of a slice starts
-_PASS_COST = 0.14  # of forming a sum, and either looking it up in the filter or passing over it
-_STORE_COST = 0.9  # of storing a sum, marking it in the filter and reading it again
-_UNCACHED = 0.25  # further cost of using the filter, for each doubling of a slice beyond `_SLICE`
+_RUN_COST = 0.5  # of finding where an outer entry's run of a slice starts
+_OVERRUN = 4  # sums that are formed beyond the end of a run, since they come eight at a time
+_PASS_COST = 0.09  # of forming a sum, and either looking it up in the filter or passing over it
+_STORE_COST = 0.45  # of storing a sum, marking it in the filter and reading it again
+_UNCACHED = 0.2  # further cost of using the filter, for each doubling of a slice beyond `_SLICE`
 _EXPECTED_HITS = 1.5  # splits of one relation among the sums searched; beyond this a second search is as good
 _FEWEST_TAKEN = 12  # slices, for the splits of a relation to meet different parts of a list
 _REMEMBERED = 2**12  # shapes; working one out takes as long as a small search
@@ -43,11 +44,17 @@ class Half:
     inner_terms: int
     base_outside: bool
     parts: int = 1  # of the outer list, of which a slice takes one; with several, the lengths come in any order
+    folded: bool = False  # both lists are the single lengths, so half of the outer one makes all the sums in a slice
 
     @property
     def terms(self) -> int:
         """The number of lengths in each sum."""
         return self.outer_terms + self.inner_terms
+
+    @property
+    def ordered(self) -> bool:
+        """Whether a sum is formed in several orders, of which all but one have to be passed over."""
+        return bool(self.outer_terms) and self.parts == 1 and not self.folded
 
     @cached_property
     def count(self) -> int:
@@ -71,7 +78,8 @@ class Half:
 
     def cost(self, slices: int, share: float, penalty: float) -> float:
         """Of building the lists and going through a `share` of the `slices`, with a `penalty` factor on each sum."""
-        passing = self.outer * (penalty * _PASS_COST * self.inner + _RUN_COST * slices) / self.parts
+        run = penalty * _PASS_COST * (usual_run(self.inner / slices) + _OVERRUN) + _RUN_COST
+        passing = run * slices * self.outer / (self.parts + self.folded)
         return _LIST_COST * (self.outer + self.inner) + share * passing
 
 
@@ -107,6 +115,11 @@ class SearchShape:
 def signed_sums(pool: int, terms: int) -> int:
     """The number of signed sums of `terms` out of `pool` lengths."""
     return comb(pool, terms) << terms
+
+
+def usual_run(mean: float) -> int:
+    """The length that five in six runs of this `mean` stay within."""
+    return ceil(mean + sqrt(mean))
 
 
 def rounded_up(size: int) -> int:
@@ -150,11 +163,11 @@ def _shape(base: Base, size: int, pool: int, left: int, right: int, memory: int,
     splits = comb(left + right, left) * (1 if mirrored else 2) // (2 if self_join else 1)
     whole, longest = whole or sum(counts) < _SMALL, min(_LONGEST_LIST, memory // _LIST_BYTES)
     stored = int(counts[1] < counts[0])  # the side that is stored; the other is looked up in it
-    ways = [_halves(values, pool, terms, longest) for values, terms in zip(sizes, (left, right), strict=True)]
+    ways = [_halves(values, pool, terms, longest, whole) for values, terms in zip(sizes, (left, right), strict=True)]
     if not all(ways):
         return None
     if not whole and not self_join:
-        probes = [(half, comb(half.terms, half.outer_terms)) for half in ways[1 - stored]]
+        probes = [(half, comb(half.terms, half.outer_terms)) for half in ways[1 - stored] if not half.folded]
         ways[1 - stored] += [replace(half, parts=n * k) for half, n in probes if n > 1 for k in (1, 2)]
 
     def sliced(slices: int) -> Iterator[SearchShape]:
@@ -178,11 +191,12 @@ def _shape(base: Base, size: int, pool: int, left: int, right: int, memory: int,
     return min(choices, key=lambda shape: shape.cost / (1 - shape.missed(shape.share)), default=None)
 
 
-def _halves(values: int, pool: int, terms: int, longest: int) -> list[Half]:
+def _halves(values: int, pool: int, terms: int, longest: int, whole: bool) -> list[Half]:
     """The ways to divide a half between two lists, neither of which is too long."""
     places = (False, True) if values > 1 else (False,)
     halves = (Half(values, pool, n, terms - n, outside) for n in range(terms + 1) for outside in places)
-    return [half for half in halves if half.outer <= longest >= half.inner]
+    folded = [Half(1, pool, 1, 1, False, folded=True)] * (values == 1 and terms == 2 and not whole)
+    return [half for half in (*halves, *folded) if half.outer <= longest >= half.inner]
 
 
 def _share(splits: int, coverage: float, whole: bool) -> float:

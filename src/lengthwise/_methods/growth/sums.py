@@ -11,7 +11,7 @@ from random import Random
 
 import numpy as np
 
-from lengthwise._methods.growth import kernels
+from lengthwise._methods.growth import kernels, shapes
 from lengthwise._methods.growth.bloom import LANES
 from lengthwise._methods.growth.kernels import MARGIN, Array
 from lengthwise._methods.growth.shapes import MAX_THREADS, Half, SearchShape
@@ -24,6 +24,7 @@ _ROUND = 2 * MAX_THREADS  # slices between two looks at the matches; fixed, so t
 _THREADED = 2**20  # sums in a search that repay starting threads
 _SPARE = 2**13  # rows in a table beyond twice the expected number, since small slices are uneven
 _CACHED_WORDS = 2**16  # a filter that fits the cache anyway may as well be sparse
+_SCATTERED = 16  # inner entries for each outer one, beyond which the processor does not prefetch the runs by itself
 _FACTORS = (0x9E3779B9, 0x6A09E667)  # for two unrelated filters: the digits of φ and √2
 _NO_LENGTH = np.iinfo(np.int32).max
 
@@ -75,10 +76,11 @@ class MeetInTheMiddle:
         right = left if shape.self_join else self._side(shape.right, bases[1], lengths)
         self._swapped = shape.right.count < shape.left.count
         self._stored, self._probing = (right, left) if self._swapped else (left, right)
+        self._halves = (shape.right, shape.left) if self._swapped else (shape.left, shape.right)
         self._split = self._stored.outer_members.shape[1] + self._stored.inner_members.shape[1]
         self._columns = self._split + self._probing.outer_members.shape[1] + self._probing.inner_members.shape[1]
         expected = min(shape.left.count, shape.right.count) // shape.slices
-        self._capacity = 2 * (expected + max(map(_longest_run, (left, right)))) + _SPARE
+        self._capacity = 2 * (expected + max(map(_longest_run, (left, right))) + LANES) + _SPARE
         self.compared = 0  # pairs of sums that agreed, with those that share a member, which can be most of the work
         self._idle: list[_SliceBuffers] = []  # one for each thread that has been at work
 
@@ -103,15 +105,16 @@ class MeetInTheMiddle:
         rows = self._by_cell(outer)[0][::-1]  # so that the inner list is read forwards
         outer = SignedSums(outer.keys[rows], outer.members[rows])
         rows, directory = self._by_cell(inner)
-        rows = np.concatenate([rows, rows[: directory[self._stored_width]], np.zeros(LANES, np.int32)])
+        usual = shapes.usual_run(len(inner) / self._shape.slices)
+        rows = np.concatenate([rows, rows[: directory[self._stored_width]], np.zeros(usual + LANES, np.int32)])
         directory = np.concatenate([directory, directory[1 : self._stored_width + 1] + np.int32(len(inner))])
         self._budget.check()
-        last = outer.members[:, -1] >> 1 if half.outer_terms and half.parts == 1 else np.full(len(outer), -1, np.int32)
+        last = outer.members[:, -1] >> 1 if half.ordered else np.full(len(outer), -1, np.int32)
         first = inner.members[:, -half.inner_terms][rows] >> 1 if half.inner_terms else np.full_like(rows, _NO_LENGTH)
-        outer_lists, keys = (outer.keys, self._prints(outer.keys), self._cell_of(outer), last), inner.keys[rows]
-        return kernels.Side(
-            *outer_lists, outer.members, keys, self._prints(keys), first, rows, inner.members, directory
-        )
+        cells, keys = np.append(self._cell_of(outer), np.zeros(2 * kernels.AHEAD, np.int32)), inner.keys[rows]
+        outer_lists = outer.keys, self._prints(outer.keys), cells, last, outer.members
+        inner_lists = keys, self._prints(keys), first, rows, inner.members, directory
+        return kernels.Side(*outer_lists, *inner_lists, usual, len(inner) > _SCATTERED * len(outer))
 
     def _by_cell(self, sums: SignedSums) -> tuple[Array, Array]:
         rows, directory = np.empty(len(sums), np.int32), np.zeros(self._cells + 1, np.int32)
@@ -128,27 +131,24 @@ class MeetInTheMiddle:
 
     def _search(self, job: tuple[int, int]) -> tuple[Array, int]:
         """The matches in one slice, from one part of the probing side's outer list; and the pairs compared."""
-        number, part = job
         try:
             room = self._idle.pop()
         except IndexError:
             room = _SliceBuffers(self._capacity, self._columns)
-        mask, same = self._cells - 1, self._shape.self_join
-        start = number * _WIDTH - MARGIN  # so that the first half of the slices covers its own mirror image at zero
-        size = kernels.gather(self._stored, start - MARGIN, self._stored_width, mask, room.stored)
+        same, (stored, probing) = self._shape.self_join, self._slices_of(*job)
+        size = kernels.gather(self._stored, stored, room.stored)
         seen = room.empty_filter(0, size)
-        suspected = kernels.screen(room.stored, size, seen, True, same, room.suspects)
+        suspected = kernels.screen(room.stored, size, seen, True, same, room.hits, room.suspects)
         tolerance, to_bucket = np.uint64(self._tolerance), np.uint64(min(62, (8 * self._tolerance).bit_length()))
         count = compared = 0
-        resume, stop = (len(self._probing.outer_keys) * n // self._parts for n in (part, part + 1))
-        while resume < stop and count < MAX_MATCHES:
+        while probing.first < probing.stop and count < MAX_MATCHES:
             if same:  # marking has found the suspects
-                resume = stop
+                resume = probing.stop
             else:
-                suspected, resume = kernels.sift(self._probing, resume, stop, start, _WIDTH, mask, seen, room.suspects)
-            few = room.empty_filter(1, suspected)
-            kernels.screen(room.suspects, suspected, few, True, False, room.suspects)
-            kept = kernels.screen(room.stored, size, few, False, True, room.kept)
+                suspected, resume = kernels.sift(self._probing, probing, seen, room.hits, room.suspects)
+            few, probing = room.empty_filter(1, suspected), probing._replace(first=resume)
+            kernels.screen(room.suspects, suspected, few, True, False, room.hits, room.suspects)
+            kept = kernels.screen(room.stored, size, few, False, True, room.hits, room.kept)
             count, pairs = kernels.match(
                 self._stored, room.kept.origins[:kept], self._probing, room.suspects.origins[:suspected], tolerance,
                 to_bucket, same, room.heads[: 2 << suspected.bit_length()], room.links, room.found, count,
@@ -158,6 +158,22 @@ class MeetInTheMiddle:
         self._idle.append(room)
         return matches, compared
 
+    def _slices_of(self, number: int, part: int) -> Iterator[kernels.Slice]:
+        """Of the stored side, with a margin, and of the probing side.
+
+        The first half of the slices covers its own mirror image at zero. But there a folded half has each length less
+        itself, so then they begin just beyond.
+        """
+        start = number * _WIDTH + (MARGIN if any(half.folded for half in self._halves) else -MARGIN)
+        ranges = (start - MARGIN, self._stored_width), (start, _WIDTH)
+        for half, side, (low, width) in zip(self._halves, (self._stored, self._probing), ranges, strict=True):
+            rows = len(side.outer_keys)
+            first, stop = (rows * (part % half.parts + n) // half.parts for n in (0, 1))
+            if half.folded:  # of two cells that add up to 2x, one is within half a turn above x
+                cells = low // 2, min((low + width + self._cells) // 2 + 1, self._cells)
+                stop, first = (rows - int(side.directory[cell]) for cell in cells)
+            yield kernels.Slice(first, stop, low, width, self._cells - 1)
+
 
 class _SliceBuffers:
     """One thread's memory, which it uses again for each slice."""
@@ -166,6 +182,7 @@ class _SliceBuffers:
         prints, origins = np.empty((3, capacity), np.uint32), np.empty((3, capacity), np.int64)
         self.stored, self.suspects, self.kept = map(kernels.Listing, prints, origins)
         self.heads, self.links = np.empty(1 << capacity.bit_length(), np.int32), np.empty(2 * capacity, np.int32)
+        self.hits = kernels.Hits(np.empty(capacity // LANES + 1, np.uint64), np.empty(capacity // LANES + 1, np.uint8))
         self.found = np.empty((MAX_MATCHES, columns), np.int32)
         self._words = np.empty((len(_FACTORS), max(1 << capacity.bit_length(), _CACHED_WORDS)), np.uint32)
 
@@ -178,9 +195,9 @@ class _SliceBuffers:
 
 
 def _longest_run(side: kernels.Side) -> int:
-    """The most inner entries that one outer entry can have in a slice."""
+    """The most inner entries that one outer entry can have in a slice, or that are gone through for it."""
     width = min(_WIDTH + 2 * MARGIN, len(side.directory) // 2)
-    return int((side.directory[width:] - side.directory[:-width]).max())
+    return max(int((side.directory[width:] - side.directory[:-width]).max()), side.usual_run)
 
 
 def warm_up() -> None:
