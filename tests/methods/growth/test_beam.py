@@ -47,7 +47,7 @@ class Planted:
         self.edges = {k: pairs[row] for k, row in enumerate(measurements.rows)}
         self.step = {edge: k for k, edge in self.edges.items()} | {edge[::-1]: ~k for k, edge in self.edges.items()}
         self.finder = Finder(measurements, Budget())
-        self.model = EarModel(self.finder, RandomGraph(), len(pairs), 1)
+        self.model = EarModel(self.finder, RandomGraph(), len(pairs))
 
     def steps(self, vertices):
         return tuple(map(self.step.get, nx.utils.pairwise(vertices)))

@@ -11,7 +11,7 @@ from lengthwise._methods.growth.kernels import Array
 from lengthwise._methods.growth.piece import Ear, lengths_of
 from lengthwise._methods.growth.prior import SURE, probability
 from lengthwise._methods.growth.queries import EarQuery, Query
-from lengthwise._methods.growth.schedule import Schedule
+from lengthwise._methods.growth.schedule import CHEAP, Schedule
 from lengthwise._methods.growth.seeds import Steps
 
 _MOST_CONFIRMED = 2**13  # walks of one query at a time; with more there are plenty to choose from
@@ -40,10 +40,13 @@ def seeds(query: Query, schedule: Schedule, finder: Finder) -> list[Steps]:
 
 
 def ears(query: EarQuery, schedule: Schedule, finder: Finder) -> list[Ear]:
-    """Search for the ears of a piece until one is sure. Return those that are, the best first."""
+    """Search for the ears of a piece, and return the sure ones, the best first.
+
+    A costly search stops at the first of them, and a cheap one once they double the rank.
+    """
     sure, pool, missed = query.sure, np.flatnonzero(schedule.free(query.sure)), 0.0
     prior = schedule.prior.paths(query.terms, len(pool)) / shapes.signed_sums(len(pool), query.terms)
-    found: dict[Ear, float] = {}
+    found, began = dict[Ear, float](), finder.work
     for walks, weights, missed in _walks(query, pool, schedule, finder):  # noqa: B007
         names = finder.names(walks.steps).tolist()
         likeliest = np.argsort(-weights, kind="stable")[:_MOST_CONFIRMED].tolist()
@@ -52,7 +55,8 @@ def ears(query: EarQuery, schedule: Schedule, finder: Finder) -> list[Ear]:
             if names[rows[n]] not in sure.tried:
                 sure.tried.add(names[rows[n]])
                 found[ear] = float(weights[rows[n]]) * prior * ratio
-        if query.terms > 1 and sure.calibration.ratio * max(found.values(), default=0) >= SURE:
+        enough = 1 if finder.work - began > CHEAP else sure.piece.rank
+        if query.terms > 1 and sum(sure.calibration.ratio * odds >= SURE for odds in found.values()) >= enough:
             break  # single lengths are cheap, and all are wanted
     outcome = list(found.values()), query.expected * (1 - missed), schedule.chance(query, len(pool)) * (1 - missed)
     schedule.ear_calibration.update(*outcome)

@@ -70,11 +70,8 @@ def ends_of(piece: GraphPiece, prior: RandomGraph, finder: Finder) -> list[Ends]
     weights, count = np.array(fixed + [loose * site.probability for site in sites[len(fixed) :]]), len(fixed)
     others = len(piece.vertices) - count
     weights[count:] = finder.span.reweighted(position[:count], position[count:], weights[count:], others)
-    if len(sites) <= _LISTED_SITES:
-        pairs = np.column_stack(np.triu_indices(len(sites), 1))
-        return _tiers(sites, pairs, weights[pairs].prod(axis=1), np.add, finder)
     anywhere = Ends(sites, weights, finder.slack(sites))
-    if not piece.floppy:
+    if not piece.floppy or len(sites) <= _LISTED_SITES:
         return [anywhere]
     # Nested flips make each site unlikely, but not the distance between two vertices that are close in the graph.
     groups = piece.neighbourhoods()
@@ -82,6 +79,14 @@ def ends_of(piece: GraphPiece, prior: RandomGraph, finder: Finder) -> list[Ends]
     pairs = np.hstack([np.add(np.triu_indices(len(group), 1), n) for group, n in zip(groups, firsts, strict=False)]).T
     weights = loose * np.array([site.probability for site in near])
     return [*_tiers(near, pairs, weights[pairs].prod(axis=1), np.maximum, finder), anywhere]
+
+
+def in_tiers(ends: Ends, finder: Finder) -> list[Ends]:
+    """The same pairs for a longer search, which costs much for each: listed, the likeliest first, unless too many."""
+    if isinstance(ends, ListedEnds) or len(ends.sites) > _LISTED_SITES:
+        return [ends]
+    pairs = np.column_stack(np.triu_indices(len(ends.sites), 1))
+    return _tiers(ends.sites, pairs, ends.weights[pairs].prod(axis=1), np.add, finder)
 
 
 def _tiers(sites: Sequence[Site], pairs: Array, weights: Array, combine: np.ufunc, finder: Finder) -> list[Ends]:

@@ -6,26 +6,31 @@ _LEAST = 4e7  # sums, a quarter of a second, that count as the work before howev
 _FURTHER = 0.7  # work once growth has stalled, over the work before
 _PER_LEFT_OVER = 4  # and more for each length that is left over, over those explained, as they may be another graph
 _MEND_AFTER = 0.3  # work without progress, over the work before, until a stalled piece is taken apart
+_BEAM_SHARE = 3  # the work of the beam over all other, since one search of the beam serves every small piece
+_HEAD_START = 1e7  # sums that the other searches have first, which is all that an easy list takes
 
 
 class Patience:
-    """The work since the answer last improved, against the work before."""
+    """The work since the answer last improved, against the work before; and the beam's share of the work."""
 
     def __init__(self, finder: Finder, generous: bool) -> None:
         self._finder, self._least = finder, _LEAST * generous
-        self.renew()
+        self.renew(True)
 
-    def renew(self) -> None:
-        """Note that the answer has improved."""
-        self._before, self._guessing = self._finder.work, 0.0
+    def renew(self, largest: bool) -> None:
+        """Note that the answer has improved. If it has a new `largest` piece, the work is shared out afresh."""
+        self._before = self._finder.work
+        if largest:
+            self._shared_since, self._guessing = self._before, 0.0
 
     def note_guessing(self, since: float) -> None:
         """Count the work after `since` as that of the beam."""
-        self._guessing += self._finder.work - max(since, self._before)
+        self._guessing += self._finder.work - max(since, self._shared_since)
 
     def may_guess(self, guessing: float, searching: float) -> bool:
-        """Whether so much more `guessing` leaves the beam behind the other searches, midway through `searching`."""
-        return self._guessing + guessing < self._idle - self._guessing + searching / 2
+        """Whether so much more `guessing` leaves the beam within its share, midway through so much `searching`."""
+        others = self._finder.work - self._shared_since - self._guessing + searching / 2
+        return self._guessing + guessing < _BEAM_SHARE * (others - _HEAD_START)
 
     def should_mend(self, cost: float) -> bool:
         """Whether a stalled piece is to be taken apart before a search of this `cost`."""

@@ -3,6 +3,7 @@
 import heapq
 import math
 from collections import deque
+from copy import copy
 from dataclasses import replace
 from itertools import count
 
@@ -11,7 +12,7 @@ import numpy as np
 from lengthwise._methods.growth import shapes
 from lengthwise._methods.growth.answer import PIECE_COST, SurePiece, SurePieces, merit
 from lengthwise._methods.growth.beam import LONGEST_EAR
-from lengthwise._methods.growth.ends import ListedEnds
+from lengthwise._methods.growth.ends import ListedEnds, in_tiers
 from lengthwise._methods.growth.finder import CALL_COST, EAR_COST, Finder
 from lengthwise._methods.growth.kernels import Array
 from lengthwise._methods.growth.piece import GraphPiece
@@ -27,7 +28,7 @@ SEED_COST = 3 * PIECE_COST  # of following up a seed, as far as its short ears
 _SEEDS = 24  # sure cycles that are plenty to start from
 _EXHAUSTED = 0.01  # probability of having missed a relation, at which a search is not repeated
 _SWAMPED = 20_000  # relations that chance may make in one search
-_PROMISING = 0.2  # of the work so far, that the largest piece may spend on a search that should find an ear
+_BATCH = 0.1  # of the rank of a piece: so many sure ears repay a search of its own
 _BEST_FIT = 3  # about the factor on the odds of an ear that fits exactly
 
 
@@ -84,11 +85,11 @@ class Schedule:
         self._deepen(query)
         self.push(query)
 
-    def renew(self, piece: GraphPiece) -> None:
+    def renew(self, sure: SurePiece) -> None:
         """Learn from a piece that has improved the answer, and forget the searches that failed before."""
-        self.ear_calibration = Calibration()
-        self.prior.observe(piece.degrees.values())
-        if piece.floppy:  # seeds are worth more now
+        self.ear_calibration = copy(sure.calibration)
+        self.prior.observe(sure.piece.degrees.values())
+        if sure.piece.floppy:  # seeds are worth more now
             waiting, self._queue = self._queue, [entry for entry in self._queue if isinstance(entry[2], EarQuery)]
             heapq.heapify(self._queue)
             for query in (query for _, _, query in waiting if not isinstance(query, EarQuery)):
@@ -134,7 +135,12 @@ class Schedule:
             query.begun = True
             if isinstance(query, EarQuery) and query.terms >= SHORT:
                 self._clear(query.sure)
-            self.push(replace(query, terms=query.terms + 1, missed=1.0, begun=False))
+            longer = replace(query, terms=query.terms + 1, missed=1.0, begun=False)
+            if isinstance(longer, EarQuery) and longer.terms == SHORT:
+                for ends in in_tiers(longer.ends, self._finder):
+                    self.push(replace(longer, ends=ends))
+            else:
+                self.push(longer)
 
     def _clear(self, sure: SurePiece) -> None:
         sure.cleared = True
@@ -168,7 +174,7 @@ class Schedule:
             self.too_large = True
             return False
         query.cost = shape.cost + CALL_COST + EAR_COST * chance
-        if sure and self._is_for_the_beam(sure, query):
+        if sure and self._is_for_the_beam(sure, query, odds):
             self._deepen(query)
             return False
         if sure:
@@ -177,7 +183,8 @@ class Schedule:
         else:
             wanted = min(expected, self.seeds_wanted)
             query.gain = wanted * (merit(query.terms) / (1 + self.true_seeds / self._plenty) ** 2 + self._as_ear())
-            query.cost = CALL_COST + (query.cost - CALL_COST) * wanted / (ratio * query.expected) + wanted * SEED_COST
+            share = min(1, self.seeds_wanted / (ratio * query.expected))
+            query.cost = CALL_COST + (query.cost - CALL_COST) * share + wanted * SEED_COST
         query.gain *= math.sqrt(probability(odds)) * (1 - shape.missed(shape.share))
         return True
 
@@ -200,12 +207,11 @@ class Schedule:
         query.count, query.expected = len(rows), query.missed * float(ends.weights[rows].sum()) * paths
         return bool(len(query.rows))
 
-    def _is_for_the_beam(self, sure: SurePiece, query: Query) -> bool:
+    def _is_for_the_beam(self, sure: SurePiece, query: Query, odds: float) -> bool:
         """The beam has the sites of a small piece too, and shares a costly search among all its hypotheses."""
-        if query.terms > LONGEST_EAR or sure.piece.floppy or self.is_large(sure.piece):
+        fruitful = odds >= SURE and query.expected > 1 + _BATCH * sure.piece.rank
+        if fruitful or query.terms > LONGEST_EAR or sure.piece.floppy or self.is_large(sure.piece):
             return False
-        if sure is self.answer.largest:  # it takes many sure ears at once, where the beam takes one for each rank
-            return query.cost > max(CHEAP, _PROMISING * self._finder.work * (query.expected > 1))
         return query.cost > max(SEED_COST, CHEAP / max(len(self.answer), 1))  # each piece would want one like it
 
     def _as_ear(self) -> float:

@@ -1,5 +1,6 @@
 """The loop of growth: add the sure ears to sure pieces, and let the beam weigh the doubtful ones."""
 
+import math
 from collections import deque
 from collections.abc import Iterable, Sequence
 
@@ -24,7 +25,6 @@ _STALLED = 1 / 2  # calibration of the prior, on the searches since the answer l
 _MOST_STARTED = 256  # sure seeds from one search that are followed up
 _MOST_ABSORBING = 3000  # lengths in a piece that takes in seeds, for which it has to be realized anew
 _NESTED = 8  # relations of a floppy piece, from which its sites come from nested flips rather than from long paths
-_GAINS = 6  # to the answer, after which a round of the beam ends, since a piece grows faster by its sure ears
 _EDGE_COST = 30_000  # sums that take as long as realizing and reducing one loose edge
 
 
@@ -65,14 +65,16 @@ class Growth:
         if len(self.answer) == 1 and not self.unexplained:
             return self._mend()  # a false ear can use up the last lengths, but it leaves a bare path
         query = self.schedule.take()
-        if self.schedule.cleared and not (isinstance(query, EarQuery) and query.terms <= SHORT and not query.begun):
+        ears = query if isinstance(query, EarQuery) else None
+        starting = bool(self._starts) and not (ears and (ears.cost < SEED_COST or ears.expected > 1))
+        if self.schedule.cleared and not (ears and ears.terms <= SHORT and not ears.begun):
             self._absorb(self.schedule.cleared.popleft())
-        elif self._starts and not (isinstance(query, EarQuery) and (query.cost < SEED_COST or query.expected > 1)):
-            self._start(self._starts.popleft())
-        elif self._has_stalled(query) and self._patience.should_mend(query.cost if query else 0) and self._mend():
+        elif not starting and self._should_mend(query) and self._mend():
             pass
-        elif self._should_guess(query):
+        elif self._should_guess(query, starting):
             self._guess()
+        elif starting:
+            self._start(self._starts.popleft())
         elif query:
             self._search(query)
             return True
@@ -98,13 +100,18 @@ class Growth:
         left_over = self.unexplained / max(int(self.answer.explained.sum()), 1)
         return not self._has_stalled(query) or self._patience.allows(cost, left_over)
 
-    def _should_guess(self, query: Query | None) -> bool:
-        """The beam shares the time with the searches that are neither cheap nor likely to find a sure ear."""
-        if query and (query.cost < CHEAP or (isinstance(query, EarQuery) and query.expected > 1)):
+    def _should_mend(self, query: Query | None) -> bool:
+        return self._has_stalled(query) and self._patience.should_mend(query.cost if query else 0)
+
+    def _should_guess(self, query: Query | None, starting: bool) -> bool:
+        """The beam shares the time with all but the promising searches, and the cheap ones of the largest piece."""
+        leading = isinstance(query, EarQuery) and query.sure is self.answer.largest
+        if isinstance(query, EarQuery) and (query.expected > 1 or (leading and query.cost < CHEAP)):
             return False
-        if query and any(kept.piece.floppy and kept.piece.rank >= _NESTED for kept in self.answer):
+        if (query or starting) and any(kept.piece.floppy and kept.piece.rank >= _NESTED for kept in self.answer):
             return False  # the graph is far from random, and its flips would crowd the beam
-        due = not query or self._patience.may_guess(self._beam.cost, query.cost / query.missed)
+        other = SEED_COST if starting else query.cost / query.missed if query else math.inf
+        due = self._patience.may_guess(self._beam.cost, other)
         return due and not self._beam.exhausted and self._can_afford(query, self._beam.cost)
 
     def _search(self, query: Query) -> None:
@@ -127,25 +134,22 @@ class Growth:
 
     def _seek_ears(self, query: EarQuery) -> None:
         """Search for the ears of a piece, and add all that are sure."""
-        piece = query.sure.piece
         self._announce(f"ears of {query.terms} length{'s' * (query.terms > 1)}", query.cost)
-        grown = self._with_ears(piece, disjoint(candidates.ears(query, self.schedule, self.finder)))
-        if grown is not piece:
-            self._admit(grown)
+        self._grow(query.sure.piece, disjoint(candidates.ears(query, self.schedule, self.finder)))
         self.schedule.resume(query)
 
     def _guess(self) -> None:
         """Take one round of the beam, and admit what becomes sure in it."""
         self._announce("doubtful ears", self._beam.cost)
-        work, free, gains = self.finder.work, self.schedule.free(None), 0
-        pieces = [kept.piece for kept in self.answer if kept.calibration.ratio >= _STALLED]
-        for edges in self._beam.sweep(pieces, free, self.schedule.seed_calibration.ratio):
-            piece = None if self.answer.covers(np.array(list(edges))) else piece_of(edges, self.measurements)
-            if piece and not self.answer.has_overtaken(SurePiece(piece)) and self._admit(merged(piece, self.finder)):
-                gains += 1
-                if gains == _GAINS or any(self.schedule.is_large(kept.piece) for kept in self.answer):
-                    break
-        self._beam.search(free)
+        work, beam, free = self.finder.work, self._beam, self.schedule.free(None)
+        pieces = (kept.piece for kept in self.answer if kept.calibration.ratio >= _STALLED)
+        beam.begin(pieces, self.schedule.seed_calibration.ratio)
+        if not any(self._grow(piece, ears) for piece, ears in beam.sure_ears()):
+            for edges in beam.sweep(free):
+                piece = None if self.answer.covers(np.array(list(edges))) else piece_of(edges, self.measurements)
+                if piece and not self.answer.has_overtaken(SurePiece(piece)):
+                    self._admit(merged(piece, self.finder))
+            beam.search(free)
         self._patience.note_guessing(work)
 
     def _announce(self, sought: str, cost: float) -> None:
@@ -155,6 +159,12 @@ class Growth:
     def _start(self, steps: Steps) -> None:
         if not self.answer.covers(np.array(list(lengths_of(steps)))):
             self._admit(cycle(steps, self.measurements))
+
+    def _grow(self, piece: GraphPiece, ears: Sequence[Ear]) -> bool:
+        """Admit a piece with some more sure ears, and say whether any of them fit."""
+        if (grown := self._with_ears(piece, ears)) is not piece:
+            self._admit(grown)
+        return grown is not piece
 
     def _with_ears(self, piece: GraphPiece, ears: Sequence[Ear]) -> GraphPiece:
         if not ears:
@@ -171,9 +181,12 @@ class Growth:
         if piece.floppy:
             piece = self._with_ears(piece, self._seeds.chained(piece))
         sure = SurePiece(self._spread(piece) if piece.rigid else piece)
+        if sure.piece.rigid and not self.schedule.is_large(sure.piece):
+            sure.calibration.credit(sure.piece.rank)  # its searches expect again the ears that it has been built of
+        largest = self.answer.largest
         if improved := self.answer.offer(sure):
-            self._patience.renew()
-            self.schedule.renew(sure.piece)
+            self._patience.renew(not largest or sure.piece.rank > largest.piece.rank)
+            self.schedule.renew(sure)
             self._beam.note(sure.piece)
         if not self.answer.has_overtaken(sure):
             self.finder.work += PIECE_COST
@@ -203,8 +216,7 @@ class Growth:
         }
         while batch := disjoint([ear for ear, name in names.items() if name not in sure.absorbed], piece.edges):
             sure.absorbed.update(names[ear] for ear in batch)
-            if (grown := self._with_ears(piece, batch)) is not piece:
-                self._admit(grown)
+            if self._grow(piece, batch):
                 return
 
     def _mend(self) -> bool:

@@ -32,10 +32,10 @@ class WeighedEar(NamedTuple):
 
 
 class EarModel:
-    """The model for `pool` lengths, with a factor `trust` on the prior."""
+    """The model for `pool` lengths."""
 
-    def __init__(self, finder: Finder, prior: RandomGraph, pool: int, trust: float) -> None:
-        self._finder, self._prior, self._pool, self._trust = finder, prior, pool, trust
+    def __init__(self, finder: Finder, prior: RandomGraph, pool: int) -> None:
+        self._finder, self._prior, self._pool = finder, prior, pool
         width, variances = finder.span.width, finder.variances()
         rises = np.array([x / width if width else 0.0 for x in finder.measurements.lengths])
         both_ways = (finder.keys, -finder.keys), (rises, -rises), (variances, variances)
@@ -49,7 +49,11 @@ class EarModel:
         )
         self._ears, self._found_odds = np.zeros((_MOST_EARS, 3), int), np.zeros(_MOST_EARS)
         self._used = np.zeros(2 * len(rises), bool)  # by step
-        self._odds: dict[int, np.ndarray] = {}
+        self.update(1)
+
+    def update(self, trust: float) -> None:
+        """Take in what the searches have lately shown, with the factor `trust` that they put on the prior."""
+        self._trust, self._odds = trust, dict[int, np.ndarray]()
 
     def ears(self, skeleton: Skeleton, merit: float, weight: float, odds: float, distances: Distances,
              sums: KnownSums) -> tuple[list[WeighedEar], float]:  # fmt: skip
@@ -65,7 +69,7 @@ class EarModel:
         paths = np.array([(start, end, len(steps)) for start, end, steps in skeleton.paths], np.int32)
         listed = list_sites(np.array(free_ends), paths, walk, loose, self._steps, self._span, self._sites)
         interest = Interest(merit, weight, odds, 1 if skeleton.rank == 1 else listed, len(paths) - 1)
-        true, ratios = self._odds_beside(len(walk))
+        true, ratios = self.odds_beside(len(walk))
         self._used[walk] = self._used[~walk] = True
         count, pairs, due = pair_up(
             self._sites[:listed], interest, self._used, true, ratios, self._variance, self._steps,
@@ -81,7 +85,7 @@ class EarModel:
         """A site of the skeleton that was weighed last."""
         return Place(*self._sites.item(site)[:4])
 
-    def _odds_beside(self, used: int) -> np.ndarray:
+    def odds_beside(self, used: int) -> np.ndarray:
         """Two rows by terms: the true ears between two free ends, and that over the chance sums on one key.
 
         With a span, the kernel has the density of each length, in place of that of their sum.

@@ -43,6 +43,11 @@ class KnownSums(NamedTuple):
     to_bucket: np.uint64
     to_directory: np.uint64
 
+    def steps_of(self, row: int) -> list[int]:
+        """The steps of one sum."""
+        steps: list[int] = self.steps[row, : self.terms[row]].tolist()
+        return steps
+
 
 class Interest(NamedTuple):
     """What is of use to one hypothesis."""

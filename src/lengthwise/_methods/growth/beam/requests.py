@@ -4,6 +4,8 @@ Meeting in the middle lists the same sums of lengths whatever the distances that
 cost little more than one, and a search is either left out or takes all that pay for themselves.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from lengthwise._methods.growth import shapes
@@ -25,23 +27,39 @@ _CLEAR = 1e9  # odds beyond which chance makes no difference
 _GRADES = 30  # of gain, each half the one before
 
 
-def serve(
-    distances: Array, catalogue: Catalogue, least: float, pool: Array, prior: RandomGraph, finder: Finder
-) -> None:
-    """Search the lengths of `pool` at the `distances` that a sweep has asked for, given the `least` merit in it."""
+class _Choice(NamedTuple):
+    """Some rows of the distances, with the gain and the cost of searching them, both in sums."""
+
+    rows: Array
+    gain: float = 0.0
+    cost: float = 0.0
+
+
+def serve(distances: Array, catalogue: Catalogue, least: float, swept: float, pool: Array, prior: RandomGraph,
+          finder: Finder) -> bool:  # fmt: skip
+    """Search the lengths of `pool` at the `distances` that a sweep has asked for, given the `least` merit in it.
+
+    The short ears come first. A longer search waits if it would lower the round's gain for its cost, of which the sweep
+    has `swept`: the short ears may be enough, or bring more distances to it. Say whether none has had to wait.
+    """
     finder.work += _DISTANCE_COST * len(distances)
+    gain, cost = 0.0, swept + _DISTANCE_COST * len(distances)
     for terms in range(1, min(LONGEST_EAR, len(pool)) + 1) if len(distances) else ():
         finder.budget.check()
         true = prior.paths(terms, len(pool))
         chance = finder.chance(shapes.signed_sums(len(pool), terms), terms, terms * finder.noise // 2 + finder.noise)
         gains = _gains(distances["worth"], catalogue.missed(distances, terms), true, chance, least)
         gains *= _echoes(terms)[distances["shortest"]] * np.float32(_SPREAD_THIN if terms == LONGEST_EAR else 1)
-        rows = _worthwhile(gains * np.float32(_WORTH / least), chance, terms, len(pool), catalogue.room, finder)
+        choice = _worthwhile(gains * np.float32(_WORTH / least), chance, terms, len(pool), catalogue.room, finder)
+        if choice.gain * cost < gain * choice.cost:
+            return False
+        rows, gain, cost = choice.rows, gain + choice.gain, cost + choice.cost
         shape = shapes.for_ears(None, len(rows), len(pool), terms, finder.budget.memory) if len(rows) else None
         if shape:
             for walks, missed in finder.spanning(distances["key"][rows], SLACK * finder.noise, pool, shape):  # noqa: B007
                 catalogue.add_sums(distances, rows[walks.ends[:, 1]], walks.steps)
             catalogue.cover(distances, rows, terms, missed)
+    return True
 
 
 def _gains(worth: Array, missed: Array, true: float, chance: float, least: float) -> Array:
@@ -64,13 +82,13 @@ def _echoes(terms: int) -> Array:
     return factors
 
 
-def _worthwhile(gains: Array, chance: float, terms: int, pool: int, room: int, finder: Finder) -> Array:
-    """The distances whose search has the most gain over its cost, both in sums."""
+def _worthwhile(gains: Array, chance: float, terms: int, pool: int, room: int, finder: Finder) -> _Choice:
+    """The distances whose search has the most gain over its cost."""
     if gains.sum() < CALL_COST:
-        return np.zeros(0, int)
+        return _Choice(np.zeros(0, int))
     grades = (-np.log2(np.maximum(gains / gains.max(), 2.0**-_GRADES))).astype(np.intp)
     counts, totals = np.cumsum(np.bincount(grades)).tolist(), np.cumsum(np.bincount(grades, gains)).tolist()
-    best, last = 0.0, -1
+    best, last, spent = 0.0, -1, 0.0
     for grade, (count, total) in enumerate(zip(counts[:_GRADES], totals, strict=False)):
         shape = shapes.for_ears(None, shapes.rounded_up(count), shapes.rounded_up(pool), terms, finder.budget.memory)
         if not shape or count * (chance + 1 / 2) > room:
@@ -79,5 +97,5 @@ def _worthwhile(gains: Array, chance: float, terms: int, pool: int, room: int, f
         if cost > max(_MOST_SHARE * finder.work, _WORTH * _FEW):
             break
         if (net := total * (1 - shape.missed(shape.share)) - cost) > best:
-            best, last = net, grade
-    return np.flatnonzero(grades <= last)
+            best, last, spent = net, grade, cost
+    return _Choice(np.flatnonzero(grades <= last), best + spent, spent)

@@ -10,7 +10,7 @@ from lengthwise._data.measurements import Edge
 from lengthwise._geometry.layout import FINE, least_squares
 from lengthwise._methods.growth.beam.orders import FORK
 from lengthwise._methods.growth.finder import Finder
-from lengthwise._methods.growth.piece import GraphPiece, exits_of, lengths_of
+from lengthwise._methods.growth.piece import GraphPiece, Site, exits_of, lengths_of
 
 
 class Path(NamedTuple):
@@ -92,6 +92,11 @@ class Skeleton:
             paths += rest
         paths.append(Path(ends[0], ends[1], tuple(steps)))
         return Skeleton(tuple(keys), tuple(positions), tuple(paths), self.vertices + len(steps) - 1)
+
+    def site(self, place: Place, piece: GraphPiece) -> Site:
+        """A place on the skeleton of a `piece`, as a site of that piece. Only its way from the core is given."""
+        fork, steps = (place.subset, ()) if place.path == FORK else self.paths[place.path][::2]
+        return Site(0, 0, list(piece.core)[fork], tuple(x for n, x in enumerate(steps) if place.subset >> n & 1))
 
     def edges(self) -> dict[int, Edge]:
         """The graph, with each path in the order in which its steps are listed."""

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from lengthwise._data.measurements import Edge
+from lengthwise._methods.growth import answer
 from lengthwise._methods.growth.beam.catalogue import Catalogue
 from lengthwise._methods.growth.beam.likelihood import HYPOTHESIS_COST, EarModel
 from lengthwise._methods.growth.beam.posterior import EarOdds, Hypothesis, with_ear
@@ -31,8 +32,8 @@ class _Extension(NamedTuple):
 
 
 def merit(belief: float, vertices: int) -> float:
-    """A hypothesis's claim on the time. A larger skeleton has more ears, and is nearer to growing by itself."""
-    return belief * vertices / _CYCLE
+    """A hypothesis's claim on the time: that of a sure piece of its size, times its belief."""
+    return belief * answer.merit(vertices / _CYCLE)
 
 
 class Sweep:
@@ -48,8 +49,8 @@ class Sweep:
         self._as_seed = catalogue.cycle_odds
         self._elsewhere = self._as_seed.copy()  # for each sum, its best odds in a hypothesis of lower rank
 
-    def run(self, starts: Iterable[Hypothesis]) -> Iterator[dict[int, Edge]]:
-        """For each rank in turn, the largest sure part of its likely hypotheses."""
+    def run(self, starts: Iterable[Hypothesis]) -> Iterator[tuple[int, dict[int, Edge]]]:
+        """For each rank in turn, the largest sure part of its likely hypotheses, after the rank of that part."""
         waiting = defaultdict(list)
         for start in starts:
             worth = merit(start.belief, start.skeleton.vertices)
@@ -63,7 +64,7 @@ class Sweep:
             hypotheses = self._make(waiting.pop(rank), size)
             likely = (hypothesis for hypothesis in hypotheses if hypothesis.belief >= _LIKELY)
             if (best := max(likely, key=lambda hypothesis: hypothesis.sure_rank, default=None)) and best.sure_rank > 1:
-                yield best.sure_part()
+                yield best.sure_rank, best.sure_part()
             if extensions := self._extend(hypotheses, size):
                 waiting[rank + 1] += extensions
 
@@ -81,8 +82,9 @@ class Sweep:
             origin, room = (id(hypothesis), ear[2] if ear else -1), room - hypothesis.skeleton.vertices**2
             if ear:
                 start, end, row, odds = ear
-                steps = self._sums.steps[row, : self._sums.terms[row]].tolist()
-                hypothesis = hypothesis.grown(start, end, steps, odds, self._as_seed.item(row), belief)
+                hypothesis = hypothesis.grown(
+                    start, end, self._sums.steps_of(row), odds, self._as_seed.item(row), belief
+                )
             if (name := hypothesis.skeleton.name) not in made:
                 made[name], origins[name] = hypothesis, origin
             elif origins[name] == origin:  # the mirror image, on a skeleton that is its own
