@@ -12,15 +12,18 @@ from planted import recovered
 
 from lengthwise import reconstruct, simulate
 from lengthwise._methods.growth import shapes
-from lengthwise._methods.growth.beam import orders
+from lengthwise._methods.growth.beam import Beam, orders, tripods
 from lengthwise._methods.growth.beam.catalogue import Catalogue
-from lengthwise._methods.growth.beam.likelihood import EarModel
+from lengthwise._methods.growth.beam.likelihood import EarModel, WeighedEar
 from lengthwise._methods.growth.beam.orders import FORK
+from lengthwise._methods.growth.beam.pairs import KnownSums
 from lengthwise._methods.growth.beam.posterior import EarOdds, Hypothesis, with_ear
 from lengthwise._methods.growth.beam.skeleton import Path, Place, Skeleton, skeleton_of
+from lengthwise._methods.growth.ears import with_ears
 from lengthwise._methods.growth.finder import Finder
 from lengthwise._methods.growth.piece import lengths_of, piece_of
 from lengthwise._methods.growth.prior import RandomGraph
+from lengthwise._methods.growth.seeds import Seeds
 from lengthwise._methods.growth.span import ASTRAY
 from lengthwise._runtime.budget import Budget
 from lengthwise._solve.intake import measure
@@ -163,6 +166,45 @@ def test_an_arc_of_a_known_cycle_is_an_ear_across_the_rest_of_it():
     [row] = {ear.row for ear in ears}
     assert lengths_of(catalogue.sums().steps[row, :3].tolist()) == lengths_of(planted.steps([0, 5, 6, 2]))
     assert catalogue.cycle_odds[row] == 7
+
+
+def test_a_sum_with_a_whole_cycle_in_it_is_no_ear_even_if_that_cycle_is_unknown():
+    graph = nx.cycle_graph(5)
+    nx.add_path(graph, [0, 5, 2])
+    nx.add_cycle(graph, [6, 7, 8])
+    planted = Planted(graph, 53)
+    catalogue = Catalogue(planted.finder, {})
+    with asked_for(planted, Skeleton.of_cycle(planted.steps([0, 1, 2, 3, 4, 0])), catalogue) as distances:
+        for steps in planted.steps([0, 5, 2]), planted.steps([0, 5, 2]) + planted.steps([6, 7, 8, 6]):
+            catalogue.add_sums(distances, np.array([0]), np.array([steps]))
+    assert catalogue.sums().terms.tolist() == [2]
+
+
+def test_doubtful_ears_are_sure_if_they_begin_alike_and_end_apart():
+    rows = [(1, 2, 3), (4, 1, 5), (6, 7, 8), (~9, ~10, ~6), (11, 12, 13), (11, 14, 15), (16, 17, 18), (~16, 19, 20)]
+    ends = [(0, 1), (0, 2), (3, 4), (5, 3), (6, 7), (6, 7), (8, 9), (8, 10)]
+    sums = KnownSums(None, None, np.full(len(rows), 3), np.array(rows), 0, 0, 0)
+    ears = [WeighedEar(*pair, row, 1.0, False) for row, pair in enumerate(ends)]
+    assert {ear.row for ear in tripods.sure_ears(ears, sums, np.array([0, 1e8, 1e4, 1]))} == {0, 1, 2, 3}
+    assert tripods.sure_ears(ears, sums, np.array([0, 1e4, 1e2, 1])) == []
+
+
+def test_a_piece_takes_the_tripods_among_the_known_sums_at_once_and_leaves_a_lone_doubtful_ear():
+    graph = nx.complete_bipartite_graph(4, 4)
+    rings = [(0, 8, 9, 1, 4), (0, 8, 10, 2, 4), (4, 11, 12, 5, 0), (4, 11, 13, 6, 0), (1, 14, 15, 3, 7)]
+    for ring in rings:
+        nx.add_cycle(graph, ring)
+    planted = Planted(nx.disjoint_union(graph, nx.path_graph(3000)), 42)
+    finder, prior, seeds = planted.finder, RandomGraph(), Seeds()
+    piece = piece_of({k: edge for k, edge in planted.edges.items() if max(edge) < 8}, finder.measurements)
+    prior.branching = 9
+    seeds.add({planted.steps([*ring, ring[0]]): 1.0 for ring in rings}, 5, 1)
+    beam = Beam(finder, prior, seeds, np.ones(len(planted.edges), bool))
+    beam.begin([piece], 1)
+    [(_, ears)] = beam.sure_ears()
+    grown = with_ears(piece, ears, finder.measurements, finder.budget)
+    assert grown.edges.keys() == {k for k, edge in planted.edges.items() if max(edge) < 14}
+    assert grown.rank == piece.rank + 4
 
 
 def test_a_search_for_cycles_covers_the_ears_across_a_shorter_sum():

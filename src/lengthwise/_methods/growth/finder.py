@@ -258,7 +258,7 @@ class Finder:
 
 def _signed_totals(words: Array, steps: Array) -> Array:
     terms = words[np.maximum(steps, ~steps)]
-    totals: Array = np.where(steps < 0, -terms, terms).sum(axis=1, dtype=np.uint64)
+    totals: Array = np.where(steps < 0, -terms, terms).sum(axis=-1, dtype=np.uint64)
     return totals
 
 

@@ -108,6 +108,8 @@ class Growth:
         leading = isinstance(query, EarQuery) and query.sure is self.answer.largest
         if isinstance(query, EarQuery) and (query.expected > 1 or (leading and query.cost < CHEAP)):
             return False
+        if starting and not self.answer:
+            return False
         if (query or starting) and any(kept.piece.floppy and kept.piece.rank >= _NESTED for kept in self.answer):
             return False  # the graph is far from random, and its flips would crowd the beam
         other = SEED_COST if starting else query.cost / query.missed if query else math.inf

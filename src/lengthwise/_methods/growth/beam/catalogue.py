@@ -77,12 +77,16 @@ class Catalogue:
         """Record the sums of some `steps`, which were found at these `rows` of the distances.
 
         One that goes the long way round a short sure cycle is left out. The short way is the better ear, if any is.
+        So is one with a whole cycle in it, which would tie that cycle to a graph that it may be no part of.
         """
         terms, shortest = steps.shape[1], distances["shortest"]
         shortest[rows[(shortest[rows] == 0) | (shortest[rows] > terms)]] = terms
         for size in range(2, min(terms, _SHORT_CYCLE // 2 + 1) + 1) if len(self._detours) else ():
             parts = self._finder.names(steps[:, list(combinations(range(terms), size))])
             steps = steps[~np.isin(parts, self._detours).any(axis=1)]
+        for size in range(3, terms):
+            totals = self._finder.sums_of(steps[:, list(combinations(range(terms), size))]).view(np.int64)
+            steps = steps[np.abs(totals).min(axis=1) > self._tolerance]
         self._new.append((steps, np.zeros(len(steps))))
 
     def add_cycles(self, seeds: Mapping[Steps, float]) -> None:
