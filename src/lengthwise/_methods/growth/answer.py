@@ -43,7 +43,7 @@ class SurePiece:
         return merit(len(self.piece.vertices))
 
 
-def merit(vertices: float) -> float:
+def merit(vertices: int) -> float:
     """The worth of an ear to a piece of this size."""
     return float(vertices**_SIZE_EXPONENT)
 

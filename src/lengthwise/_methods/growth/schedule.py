@@ -144,7 +144,8 @@ class Schedule:
 
     def _clear(self, sure: SurePiece) -> None:
         sure.cleared = True
-        self.cleared.append(sure)
+        if sure not in self.cleared:
+            self.cleared.append(sure)
 
     def _appraise(self, query: Query) -> bool:
         """Bring the gain and the cost of a query up to date, and say whether it is still worth running."""

@@ -7,7 +7,15 @@ import numpy as np
 
 from lengthwise._methods.growth import shapes
 from lengthwise._methods.growth.beam.orders import LONGEST_PATH, SHIFTS, SITE, Placements, StepTable, list_sites
-from lengthwise._methods.growth.beam.pairs import LONGEST_EAR, Distances, Interest, KnownSums, pair_up
+from lengthwise._methods.growth.beam.pairs import (
+    LONGEST_EAR,
+    Distances,
+    EarRates,
+    FoundEars,
+    Interest,
+    KnownSums,
+    pair_up,
+)
 from lengthwise._methods.growth.beam.skeleton import Place, Skeleton
 from lengthwise._methods.growth.finder import Finder
 from lengthwise._methods.growth.prior import RandomGraph
@@ -42,12 +50,8 @@ class EarModel:
         self._steps = StepTable(*(np.append(up, down[::-1]) for up, down in both_ways))
         self._variance = _RESISTANCE * float(np.median(variances)) + finder.in_keys(1) ** 2 / (2 * math.pi)
         room = *np.zeros((2, SHIFTS)), np.zeros((_MOST_SITES, SHIFTS)), *np.zeros((3, 1 << LONGEST_PATH, SHIFTS))
-        self._span, self._sites, self._others = (
-            Placements(*room),
-            np.zeros(_MOST_SITES, SITE),
-            np.zeros(_MOST_SITES, int),
-        )
-        self._ears, self._found_odds = np.zeros((_MOST_EARS, 3), int), np.zeros(_MOST_EARS)
+        self._span, self._sites = Placements(*room), np.zeros(_MOST_SITES, SITE)
+        self._found = FoundEars(np.zeros((_MOST_EARS, 3), int), np.zeros(_MOST_EARS), np.zeros(_MOST_SITES, int))
         self._used = np.zeros(2 * len(rises), bool)  # by step
         self.update(1)
 
@@ -71,13 +75,11 @@ class EarModel:
         interest = Interest(merit, weight, odds, 1 if skeleton.rank == 1 else listed, len(paths) - 1)
         true, ratios = self.odds_beside(len(walk))
         self._used[walk] = self._used[~walk] = True
-        count, pairs, due = pair_up(
-            self._sites[:listed], interest, self._used, true, ratios, self._variance, self._steps,
-            self._span, distances, sums, self._others, self._ears, self._found_odds,
-        )  # fmt: skip
+        rates = EarRates(true, ratios, self._used, self._variance, self._steps, self._span)
+        count, pairs, due = pair_up(self._sites[:listed], interest, rates, distances, sums, self._found)
         self._used[walk] = self._used[~walk] = False
         self._finder.work += HYPOTHESIS_COST + _PAIR_COST * pairs + _EAR_COST * count
-        found = zip(self._ears[:count].tolist(), self._found_odds[:count].tolist(), strict=True)
+        found = zip(self._found.ears[:count].tolist(), self._found.odds[:count].tolist(), strict=True)
         newest = (self._sites["path"][:listed] == len(paths) - 1).tolist()
         return [WeighedEar(a, b, row, odds, newest[a] or newest[b]) for (a, b, row), odds in found], due
 

@@ -59,31 +59,40 @@ class Interest(NamedTuple):
     newest: int  # the path whose ears are counted as due
 
 
-@array_kernel
-def pair_up(sites: Array, interest: Interest, used: Array, true: Array, odds: Array, variance: float, steps: StepTable,
-            span: Placements, distances: Distances, sums: KnownSums, others: Array,
-            ears: Array, found_odds: Array) -> tuple[int, int, float]:  # fmt: skip
-    """Ask for the distances between the `sites`, and list the known sums there that have no `used` length.
+class EarRates(NamedTuple):
+    """What an ear of one skeleton is weighed by."""
 
-    By terms, `true` has the ears to expect between two free ends, and `odds` their odds but for the gap and the span.
-    `variance` is that of a distance. `others` is room for a number for each site. A row of `ears` gets the two sites
-    and the sum, while there is room. Return the counts of ears and of pairs, and the ears that are due on the newest
-    path: those that the searches so far would have found.
+    true: Array  # by terms, the ears to expect between two free ends
+    odds: Array  # and their odds, but for the gap and the span
+    used: Array  # by step, whether the skeleton has that length
+    variance: float  # of a distance between two sites
+    steps: StepTable
+    span: Placements
+
+
+class FoundEars(NamedTuple):
+    """Room for the ears of one skeleton."""
+
+    ears: Array  # a row has two sites and a sum
+    odds: Array
+    partners: Array  # of one site at a time
+
+
+@array_kernel
+def pair_up(sites: Array, interest: Interest, rates: EarRates, distances: Distances, sums: KnownSums,
+            found: FoundEars) -> tuple[int, int, float]:  # fmt: skip
+    """Ask for the distances between the `sites`, and list the known sums there as ears, while there is room.
+
+    Return the counts of ears and of pairs, and the ears that are due on the newest path: those that the searches so far
+    would have found.
     """
-    count, pairs, due = 0, 0, 0.0
-    least = interest.odds * math.sqrt(variance) / _GOOD_FIT
+    count, pairs, due = np.int64(0), 0, 0.0
     for one in range(interest.starts):
-        listed = 0
-        for other in range(one + 1, len(sites)):  # listed first, so that the waits for memory overlap
-            others[listed] = other
-            listed += sites[one].weight * sites[other].weight >= interest.weight
-        for n in range(listed):
-            key = np.uint64(abs(np.int64(sites[others[n]].key - sites[one].key)))
-            prefetch(distances.table, _first_slot(key, distances))
-            prefetch(sums.directory, (key >> sums.to_bucket) * GOLDEN >> sums.to_directory)
+        listed = _list_partners(sites, one, interest.weight, distances, sums, found.partners)
         pairs += listed
         for n in range(listed):
-            a, b = (one, others[n]) if np.int64(sites[others[n]].key - sites[one].key) > 0 else (others[n], one)
+            other = found.partners[n]
+            a, b = (one, other) if np.int64(sites[other].key - sites[one].key) > 0 else (other, one)
             key, together = sites[b].key - sites[a].key, _together(sites[a], sites[b])
             if not together or key <= sums.tolerance:
                 continue
@@ -91,20 +100,42 @@ def pair_up(sites: Array, interest: Interest, used: Array, true: Array, odds: Ar
             asked.worth = max(asked.worth, interest.merit * weight)
             if asked.shortest and interest.newest in (sites[a].path, sites[b].path):
                 for terms in range(1, LONGEST_EAR + 1):
-                    due += weight * true[terms] * asked.covered[terms - 1] / CERTAIN
-            for bucket in range(
-                (key - sums.tolerance) >> sums.to_bucket, (key + sums.tolerance >> sums.to_bucket) + _ONE
-            ):
-                at = bucket * GOLDEN >> sums.to_directory
-                for row in range(sums.directory[at], sums.directory[at + _ONE]):
-                    gap, path = np.int64(sums.keys[row] - key), sums.steps[row, : sums.terms[row]]
-                    fits = abs(gap) <= np.int64(sums.tolerance) and weight * odds[len(path)] >= least
-                    if fits and count < len(ears) and _is_free(path, used):
-                        ratio = _likelihood(a, b, sites[a].position, path, gap, variance, steps, span)
-                        ears[count, 0], ears[count, 1], ears[count, 2] = a, b, row
-                        found_odds[count] = together * odds[len(path)] * ratio
-                        count += found_odds[count] >= interest.odds
-    return count, pairs, due
+                    due += weight * rates.true[terms] * asked.covered[terms - 1] / CERTAIN
+            count = _list_ears(sites, a, b, together, interest.odds, rates, sums, found, count)
+    return int(count), pairs, due
+
+
+@inlined_kernel
+def _list_partners(sites: Array, one: int, least: float, distances: Distances, sums: KnownSums, partners: Array) -> int:
+    """List the later sites whose pair with `one` has the `least` weight, so that the waits for memory overlap."""
+    listed = 0
+    for other in range(one + 1, len(sites)):
+        partners[listed] = other
+        listed += sites[one].weight * sites[other].weight >= least
+    for n in range(listed):
+        key = np.uint64(abs(np.int64(sites[partners[n]].key - sites[one].key)))
+        prefetch(distances.table, _first_slot(key, distances))
+        prefetch(sums.directory, (key >> sums.to_bucket) * GOLDEN >> sums.to_directory)
+    return listed
+
+
+@inlined_kernel
+def _list_ears(sites: Array, a: int, b: int, together: float, least: float, rates: EarRates, sums: KnownSums,
+               found: FoundEars, count: Any) -> Any:  # fmt: skip
+    """From row `count`, list the sums that lead from site `a` up to `b` with the `least` odds. Return the new count."""
+    key, best = sites[b].key - sites[a].key, together * sites[a].weight * sites[b].weight * _GOOD_FIT
+    for bucket in range((key - sums.tolerance) >> sums.to_bucket, (key + sums.tolerance >> sums.to_bucket) + _ONE):
+        at = bucket * GOLDEN >> sums.to_directory
+        for row in range(sums.directory[at], sums.directory[at + _ONE]):
+            gap, path = np.int64(sums.keys[row] - key), sums.steps[row, : sums.terms[row]]
+            if abs(gap) > np.int64(sums.tolerance) or best * rates.odds[len(path)] < least * math.sqrt(rates.variance):
+                continue
+            if count < len(found.ears) and _is_free(path, rates.used):
+                found.ears[count, 0], found.ears[count, 1], found.ears[count, 2] = a, b, row
+                ratio = _likelihood(a, b, sites[a].position, path, gap, rates.variance, rates.steps, rates.span)
+                found.odds[count] = together * rates.odds[len(path)] * ratio
+                count += found.odds[count] >= least
+    return count
 
 
 @inlined_kernel

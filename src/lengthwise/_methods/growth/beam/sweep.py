@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from lengthwise._data.measurements import Edge
-from lengthwise._methods.growth import answer
 from lengthwise._methods.growth.beam.catalogue import Catalogue
 from lengthwise._methods.growth.beam.likelihood import HYPOTHESIS_COST, EarModel
 from lengthwise._methods.growth.beam.posterior import EarOdds, Hypothesis, with_ear
@@ -32,8 +31,11 @@ class _Extension(NamedTuple):
 
 
 def merit(belief: float, vertices: int) -> float:
-    """A hypothesis's claim on the time: that of a sure piece of its size, times its belief."""
-    return belief * answer.merit(vertices / _CYCLE)
+    """A hypothesis's claim on the time. A larger skeleton has more ears, and is nearer to growing by itself.
+
+    A higher power of its size would suit dense graphs, but in sparse ones it favours chains of long chance ears.
+    """
+    return belief * vertices / _CYCLE
 
 
 class Sweep:
