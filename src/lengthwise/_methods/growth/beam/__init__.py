@@ -115,8 +115,7 @@ class Beam:
                 served = requests.serve(distances, self._catalogue, least, swept, pool, self._prior, finder)
                 self.cost, self._sweep = finder.work - self._began, None
                 self._spent += self.cost
-                if served:
-                    self._breadth *= _WIDER if self.cost < _BRIEF * finder.work else _A_LITTLE_WIDER
+                self._breadth *= _WIDER if served and self.cost < _BRIEF * finder.work else _A_LITTLE_WIDER
 
     @cached_property
     def _catalogue(self) -> Catalogue:

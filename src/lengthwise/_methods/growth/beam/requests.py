@@ -39,8 +39,8 @@ def serve(distances: Array, catalogue: Catalogue, least: float, swept: float, po
           finder: Finder) -> bool:  # fmt: skip
     """Search the lengths of `pool` at the `distances` that a sweep has asked for, given the `least` merit in it.
 
-    The short ears come first. A longer search waits if it would lower the round's gain for its cost, of which the sweep
-    has `swept`: the short ears may be enough, or bring more distances to it. Say whether none has had to wait.
+    The short ears come first. A longer search waits if it costs more than the round so far, which began with `swept`,
+    and gains less for its cost: the short ears may be enough, or bring more distances to it. Say whether none waits.
     """
     finder.work += _DISTANCE_COST * len(distances)
     gain, cost = 0.0, swept + _DISTANCE_COST * len(distances)
@@ -51,7 +51,7 @@ def serve(distances: Array, catalogue: Catalogue, least: float, swept: float, po
         gains = _gains(distances["worth"], catalogue.missed(distances, terms), true, chance, least)
         gains *= _echoes(terms)[distances["shortest"]] * np.float32(_SPREAD_THIN if terms == LONGEST_EAR else 1)
         choice = _worthwhile(gains * np.float32(_WORTH / least), chance, terms, len(pool), catalogue.room, finder)
-        if choice.gain * cost < gain * choice.cost:
+        if choice.cost > cost and choice.gain * cost < gain * choice.cost:
             return False
         rows, gain, cost = choice.rows, gain + choice.gain, cost + choice.cost
         shape = shapes.for_ears(None, len(rows), len(pool), terms, finder.budget.memory) if len(rows) else None
