@@ -41,9 +41,8 @@ def pack(_: Any, inner: Any, first: Any, at: Any, end: Any, offset: Any, last: A
         def spread(value: Any) -> Any:
             return broadcast(builder, value, LANES)
 
-        inside = builder.icmp_signed(
-            "<", _WORDS(list(range(LANES))), spread(builder.trunc(builder.sub(end, at), _WORD))
-        )
+        left = builder.trunc(builder.sub(end, at), _WORD)
+        inside = builder.icmp_signed("<", _WORDS(list(range(LANES))), spread(left))
         taken = builder.and_(inside, builder.icmp_signed(">", load(first, at, _WORDS), spread(last)))
         lanes = builder.zext(builder.bitcast(taken, _BYTE), _WIDE)
         table = context.insert_unique_const(builder.module, "packed_lanes", cgutils.make_bytearray(_PACKED))
