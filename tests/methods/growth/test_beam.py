@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from planted import recovered
 
 from lengthwise import reconstruct, simulate
-from lengthwise._methods.growth import shapes
+from lengthwise._methods.growth import mend, shapes
 from lengthwise._methods.growth.beam import Beam, orders, tripods
 from lengthwise._methods.growth.beam.catalogue import Catalogue
 from lengthwise._methods.growth.beam.likelihood import EarModel, WeighedEar
@@ -122,6 +122,15 @@ def test_a_rigid_piece_keeps_its_core_and_one_path_through_each_loose_part():
     for start, end, steps in skeleton.paths:
         gap = (skeleton.keys[start] + int(planted.finder.sums_of(np.array([steps]))[0]) - skeleton.keys[end]) % 2**64
         assert min(gap, 2**64 - gap) <= planted.finder.tolerance(5)
+
+
+def test_a_piece_that_is_mostly_bare_paths_is_mended_without_the_long_ones():
+    graph = nx.Graph()
+    for path in [(0, 1), (0, 2), (0, 4, 3), (1, 5, 2), (1, 6, 3), (2, 7, 8, 3)]:
+        nx.add_path(graph, path)
+    planted = Planted(graph, 50)
+    piece = piece_of(planted.edges, planted.finder.measurements)
+    assert mend.suspects(piece, planted.finder) == lengths_of(planted.steps([2, 7, 8, 3]))
 
 
 def test_an_ear_bears_out_a_skeleton_unless_it_is_as_likely_without_it():

@@ -35,10 +35,9 @@ def suspects(piece: GraphPiece, finder: Finder) -> set[int]:
     """The lengths that a false step may have put in a rigid piece: the contested ones, and the bare paths."""
     if not piece.rigid:
         return set()
-    if 2 * len(piece.loose) > len(piece.edges):  # to take out the bare paths would leave little
-        return set(contested(piece, finder))
+    shortest = 3 if 2 * len(piece.loose) > len(piece.edges) else 2  # to take out all the bare paths could leave little
     names = list(piece.edges)
-    paths = (path for path in series_paths(list(piece.edges.values())) if len(path) > 1)
+    paths = (path for path in series_paths(list(piece.edges.values())) if len(path) >= shortest)
     return set(contested(piece, finder)).union(names[n] for path in paths for n in path)
 
 
