@@ -209,3 +209,10 @@ def test_an_outlier_is_left_out_and_moves_no_point():
     truth = simulate(nx.random_regular_graph(8, 20, seed=0), 60)
     result = judged([truth.lengths[0] + 10_000, *truth.lengths[1:]], truth.pairs, uncertainty=1000)
     assert ([k for k, edge in enumerate(result.edges) if not edge], set(result.residuals)) == ([0], {None, 0})
+
+
+def test_clustered_points_are_not_believed_with_both_faults_and_larger_errors_than_stated():
+    """Eight points in four clusters. Six points fit all but two of these lengths, with one in its mirror image."""
+    lengths = [771487, 497541, 645189, 1143860, 1143513, 499019, 498783, 273125, 644886, 273798, 772526, 646287]
+    result = reconstruct([*lengths, 498139, 499561, 595, 497], uncertainty=100, method="complete")
+    assert (result.status, "larger errors than those stated" in result.reason) == ("failed", True)

@@ -30,6 +30,8 @@ from lengthwise._runtime.budget import Budget
 BY_EXHAUSTION = "by exhaustive search"
 
 _BELIEVABLE = 1e-3  # the least chance of so large a χ² that passes with no other evidence
+_TWO_EXCUSES = 3 * CONVINCING  # bits, for faults and larger errors too: rivals were sought only under the stated ones
+_FAULTS_AND_MISFIT = "Too few bits: a few points fit, but only with faults and with larger errors than those stated"
 _NOT_COMPLETE = "No such structure: the graph is not complete, nor within the allowances of being so."
 _MAY_BE_CHANCE = "unrelated numbers might fit as well, so this rests on the list holding every pair, or nearly"
 _ROOM_FOR_A_POINT = "the allowance for missing lengths leaves room for a further point, which no length would reach"
@@ -77,6 +79,8 @@ class Exhaustion(Argument):
         untold = bool(missing or strays) and not measurements.vouched
         if untold and answer.relations:  # then lengths fit where they do not belong, and the evidence is no proof
             raise Refusal(f"No such structure: only regular points fit, and with faults; {self.pairs.advice()}.")
+        if untold and answer.error_scale > 1 and evidence < _TWO_EXCUSES:
+            raise Refusal(f"{_FAULTS_AND_MISFIT}; {self.pairs.advice()}.")
         listed = answer.proposal.exhaustive or missing + strays <= answer.proposal.searched
         if listed and not untold and _fits_as_stated(measurements, answer):
             answer = replace(answer, evidence=evidence, proof=BY_EXHAUSTION)
