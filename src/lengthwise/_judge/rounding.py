@@ -10,6 +10,7 @@ from lengthwise._data.result import Reconstruction
 
 _MISPLACED = 8  # squared last places in the residuals of exact lengths, from a few that are on each other's pairs
 _TWIN_REACH = 2  # last places between two copies of one point
+_LENGTHS_PER_ROUNDING = 25  # rounding puts about one length in four off by one, and hardly ever so few as one in this
 _STRAY_REACH = 3  # last places between a rounded length and its distance, whose two ends are rounded too
 _SPARSE = 100  # the span over the pairs of points, in last places, from which twins are a surprise
 _CYCLES_PER_TWIN, _MOST_TWINS = 64, 2  # so many exact cycles prove the lengths exact, and a close pair or two real
@@ -42,14 +43,17 @@ def unswapped(proposal: Proposal, result: Reconstruction, loose: Measurements) -
 
 
 def strays_show_rounding(result: Reconstruction, loose: Measurements) -> bool:
-    """Whether many faults of an exact, nearly complete answer are a stray just beside a missing distance."""
+    """Whether many faults of an exact, nearly complete answer are a stray just beside a missing distance.
+
+    If the user has allowed for the faults, a few such among many exact lengths are chance.
+    """
     around = result.circumference or 0
     missing = [result.points[j] - result.points[i] + around * (i > j) for i, j in result.missing_pairs]
     missing = sorted(x / loose.tick for x in missing)
     strays = [k for k, row in enumerate(loose.rows) if not result.edges[row]] if missing else []
     reaches = ((loose.lengths[k], _STRAY_REACH * loose.noise[k]) for k in strays)
     beside = sum(bisect_left(missing, x - reach) < bisect_right(missing, x + reach) for x, reach in reaches)
-    return beside > 0 and 4 * beside >= min(len(missing), len(strays))
+    return beside > loose.vouched * len(loose) // _LENGTHS_PER_ROUNDING and 4 * beside >= min(len(missing), len(strays))
 
 
 def shows_rounding(result: Reconstruction, loose: Measurements) -> bool:

@@ -166,6 +166,14 @@ def test_a_length_that_was_rounded_the_other_way_is_no_stray():
     assert (result.status, result.error_model) == ("solved", "last-place")
 
 
+def test_one_allowed_stray_beside_a_missing_distance_does_not_make_a_long_exact_list_a_rounded_one():
+    sites = (0, 31, 166, 209, 332, 367, 458, 603, 705, 824, 937, 1029)
+    lengths = list(distances(sites).values())
+    lengths[9] += 2
+    result = reconstruct(lengths, missing=1, extra=1)
+    assert (result.error_model, result.points, result.explained) == ("exact", sites, 65)
+
+
 @pytest.mark.parametrize(
     ("lengths", "advice"),
     [([2, 2, 3, 3, 4, 5, 6, 8, 10], "--missing 1"), ([2, 2, 3, 3, 4, 5, 6, 7, 8, 9, 10], "--extra 1")],
