@@ -184,7 +184,8 @@ def _shape(base: Base, size: int, pool: int, left: int, right: int, memory: int,
             halves = (other, kept) if stored else (kept, other)
             yield SearchShape(*halves, self_join, mirrored, slices, splits, share, cost, base)
 
-    fewest = max(max(counts) // _LONGEST_SLICE, min(counts) * _TABLE_BYTES * MAX_THREADS // memory).bit_length()
+    held = max(min(counts), min(max(counts), longest))  # a slice holds the stored sums, or one run of the others
+    fewest = max(max(counts) // _LONGEST_SLICE, held * _TABLE_BYTES * MAX_THREADS // memory).bit_length()
     most = max(fewest, (min(counts) // _SLICE).bit_length(), 0 if whole else (4 * _FEWEST_TAKEN).bit_length())
     powers = (n for n in range(most, fewest - 1, -1) if 16 << n <= longest)  # or the cells would outgrow the lists
     choices = (shape for n in powers for shape in sliced(1 << n))
