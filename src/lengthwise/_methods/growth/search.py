@@ -175,18 +175,15 @@ class Growth:
         self.finder.work += CALL_COST + _EDGE_COST * len(grown.loose)
         return piece if grown is piece else merged(grown, self.finder)
 
-    def _admit(self, piece: GraphPiece) -> bool:
-        """Add to a sure piece what takes no search or only the quick one, and queue the searches for its ears.
-
-        Say whether it has improved the answer.
-        """
+    def _admit(self, piece: GraphPiece) -> None:
+        """Add to a sure piece what takes no search or only the quick one, and queue the searches for its ears."""
         if piece.floppy:
             piece = self._with_ears(piece, self._seeds.chained(piece))
         sure = SurePiece(self._spread(piece) if piece.rigid else piece)
         if sure.piece.rigid and not self.schedule.is_large(sure.piece):
             sure.calibration.credit(sure.piece.rank)  # its searches expect again the ears that it has been built of
         largest = self.answer.largest
-        if improved := self.answer.offer(sure):
+        if self.answer.offer(sure):
             self._patience.renew(not largest or sure.piece.rank > largest.piece.rank)
             self.schedule.renew(sure)
             self._beam.note(sure.piece)
@@ -194,7 +191,6 @@ class Growth:
             self.finder.work += PIECE_COST
             for ends in ends_of(sure.piece, self.schedule.prior, self.finder):
                 self.schedule.push(EarQuery(1, sure=sure, ends=ends))
-        return improved
 
     def _spread(self, piece: GraphPiece) -> GraphPiece:
         core = RigidCore(piece, np.flatnonzero(self.schedule.free(SurePiece(piece))), self.finder)
