@@ -53,7 +53,8 @@ def strays_show_rounding(result: Reconstruction, loose: Measurements) -> bool:
     strays = [k for k, row in enumerate(loose.rows) if not result.edges[row]] if missing else []
     reaches = ((loose.lengths[k], _STRAY_REACH * loose.noise[k]) for k in strays)
     beside = sum(bisect_left(missing, x - reach) < bisect_right(missing, x + reach) for x, reach in reaches)
-    return beside > loose.vouched * len(loose) // _LENGTHS_PER_ROUNDING and 4 * beside >= min(len(missing), len(strays))
+    by_chance = len(loose) // _LENGTHS_PER_ROUNDING if loose.vouched else 0
+    return beside > by_chance and 4 * beside >= min(len(missing), len(strays))
 
 
 def shows_rounding(result: Reconstruction, loose: Measurements) -> bool:

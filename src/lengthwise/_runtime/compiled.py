@@ -66,6 +66,14 @@ def instruction(typing: Callable[..., Any]) -> Callable[..., Any]:
     return cast(Callable[..., Any], intrinsic(typing))
 
 
+def unboxed(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
+    """The arguments of an instruction, with a pointer to its data in place of each array."""
+    return [
+        context.make_array(kind)(context, builder, value).data if isinstance(kind, types.Array) else value
+        for kind, value in zip(signature.args, values, strict=True)
+    ]
+
+
 def broadcast(builder: Any, value: Any, lanes: int) -> Any:
     """Emit a vector that has one number in every lane."""
     index = ir.IntType(32)

@@ -14,7 +14,7 @@ from typing import Any
 from llvmlite import ir
 from numba.core import types
 
-from lengthwise._runtime.compiled import broadcast, instruction
+from lengthwise._runtime.compiled import broadcast, instruction, unboxed
 
 LANES = 8
 REACH = 2  # one for the noise, and one for the carry out of the bits below the print
@@ -30,10 +30,7 @@ class _Emitter:
 
     def __init__(self, context: Any, builder: Any, signature: Any, values: Any) -> None:
         self.builder = builder
-        self.arguments = [
-            context.make_array(kind)(context, builder, value).data if isinstance(kind, types.Array) else value
-            for kind, value in zip(signature.args, values, strict=True)
-        ]
+        self.arguments = unboxed(context, builder, signature, values)
         place = builder.gep(self.arguments[0], [self.arguments[1]], source_etype=_WORD)
         self._prints = builder.load(builder.bitcast(place, _VECTOR.as_pointer()), align=4, typ=_VECTOR)
 

@@ -9,7 +9,7 @@ from llvmlite import ir
 from numba.core import cgutils, types
 
 from lengthwise._methods.growth.bloom import LANES
-from lengthwise._runtime.compiled import broadcast, instruction
+from lengthwise._runtime.compiled import broadcast, instruction, unboxed
 
 _BYTE, _WORD, _WIDE = ir.IntType(8), ir.IntType(32), ir.IntType(64)
 _BYTES, _WORDS, _WIDES = (ir.VectorType(kind, LANES) for kind in (_BYTE, _WORD, _WIDE))
@@ -27,9 +27,8 @@ def pack(_: Any, inner: Any, first: Any, at: Any, end: Any, offset: Any, last: A
     """
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        inner, first, at, end, offset, last, origin, prints, origins, count = (
-            context.make_array(kind)(context, builder, value).data if isinstance(kind, types.Array) else value
-            for kind, value in zip(signature.args, values, strict=True)
+        inner, first, at, end, offset, last, origin, prints, origins, count = unboxed(
+            context, builder, signature, values
         )
 
         def place(array: Any, row: Any, vector: Any) -> Any:

@@ -37,6 +37,7 @@ class Catalogue:
         self._order, self._steps = np.zeros(0, np.uint64), np.zeros((0, LONGEST_EAR), np.int32)
         self._new: list[tuple[Array, Array]] = []  # steps, and the odds of their cycles
         self._detours = np.zeros(0, np.uint64)  # the names of the longer arcs of short sure cycles
+        self._known = self._indexed()
         self._rehash(np.zeros(0, DISTANCE), 0)
 
     @contextmanager
@@ -110,6 +111,10 @@ class Catalogue:
         """All that have been found, each once."""
         if self._new:
             self._merge()
+            self._known = self._indexed()
+        return self._known
+
+    def _indexed(self) -> KnownSums:
         bits = len(self._keys).bit_length() + 1
         counts = np.bincount((self._order >> np.uint64(64 - bits)).astype(np.intp), minlength=1 << bits)
         directory = np.cumsum(np.append(0, counts), dtype=np.int32)

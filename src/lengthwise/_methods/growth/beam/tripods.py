@@ -38,10 +38,11 @@ def _tripods(ears: Sequence[WeighedEar], sums: KnownSums) -> Iterator[tuple[Weig
     leaving = defaultdict(list)
     for ear in ears:
         steps = sums.steps_of(ear.row)
+        lengths = lengths_of(steps)
         for site, far, outward in (ear.start, ear.end, steps), (ear.end, ear.start, [~step for step in steps]):
             for size in range(1, len(steps)):
                 for first in combinations(sorted(outward), size):
-                    leaving[site, first].append((ear, far, lengths_of(steps)))
+                    leaving[site, first].append((ear, far, lengths))
     for (_, first), group in leaving.items():
         for (one, end, lengths), (other, other_end, other_lengths) in combinations(group[:_CROWD], 2):
             if end != other_end and len(lengths & other_lengths) == len(first):
