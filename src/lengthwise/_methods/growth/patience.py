@@ -7,7 +7,9 @@ _FURTHER = 0.7  # work once growth has stalled, over the work before
 _PER_LEFT_OVER = 4  # and more for each length that is left over, over those explained, as they may be another graph
 _MEND_AFTER = 0.3  # work without progress, over the work before, until a stalled piece is taken apart
 _BEAM_SHARE = 3  # the work of the beam over all other, since one search of the beam serves every small piece
-_HEAD_START = 1e7  # sums that the other searches have first, which is all that an easy list takes
+_STRIDE = 1.25  # factor on the rank of the largest piece, which is progress enough to begin afresh
+_STEPS = 3  # promising searches that may come before the beam, for each such stride
+_HEAD_START = 3e7  # sums that the other searches have first, which is all that an easy list takes
 
 
 class Patience:
@@ -15,21 +17,30 @@ class Patience:
 
     def __init__(self, finder: Finder, generous: bool) -> None:
         self._finder, self._least = finder, _LEAST * generous
-        self.renew(True)
+        self._before = self._shared_since = finder.work
+        self._guessing, self._rank = 0.0, 0
 
-    def renew(self, largest: bool) -> None:
-        """Note that the answer has improved. If it has a new `largest` piece, the work is shared out afresh."""
-        self._before = self._finder.work
-        if largest:
-            self._shared_since, self._guessing = self._before, 0.0
+    def renew(self, rank: int) -> bool:
+        """Note that a piece of this `rank` has improved the answer. Say whether that is a stride, and not a mere step.
+
+        After a stride the work is shared out afresh.
+        """
+        self._before, stride = self._finder.work, rank > _STRIDE * self._rank
+        if stride:
+            self._shared_since, self._guessing, self._rank = self._before, 0.0, rank
+        return stride
+
+    def is_brisk(self, cost: float) -> bool:
+        """Whether the last stride is at most a few searches of this `cost` ago."""
+        return self._finder.work - self._shared_since < _STEPS * cost + _HEAD_START
 
     def note_guessing(self, since: float) -> None:
         """Count the work after `since` as that of the beam."""
         self._guessing += self._finder.work - max(since, self._shared_since)
 
     def may_guess(self, guessing: float, searching: float) -> bool:
-        """Whether so much more `guessing` leaves the beam within its share, midway through so much `searching`."""
-        others = self._finder.work - self._shared_since - self._guessing + searching / 2
+        """Whether so much more `guessing` leaves the beam within its share, a quarter of the way through so much `searching`."""
+        others = self._finder.work - self._shared_since - self._guessing + searching / 4
         return self._guessing + guessing < _BEAM_SHARE * (others - _HEAD_START)
 
     def should_mend(self, cost: float) -> bool:

@@ -11,7 +11,7 @@ import numpy as np
 
 from lengthwise._methods.growth import shapes
 from lengthwise._methods.growth.answer import PIECE_COST, SurePiece, SurePieces, merit
-from lengthwise._methods.growth.beam import LONGEST_EAR
+from lengthwise._methods.growth.beam import LARGEST_ROOT, LONGEST_EAR
 from lengthwise._methods.growth.ends import ListedEnds, in_tiers
 from lengthwise._methods.growth.finder import CALL_COST, EAR_COST, Finder
 from lengthwise._methods.growth.kernels import Array
@@ -114,6 +114,10 @@ class Schedule:
             piece.rigid and piece.rank >= len(piece.vertices) < m < 2 * len(piece.edges)
         )
 
+    def outgrows_the_beam(self, piece: GraphPiece) -> bool:
+        """Whether a piece is so large that it has to find all its ears by searches of its own."""
+        return self.is_large(piece) or len(piece.vertices) > LARGEST_ROOT
+
     def shape(self, query: Query, pool: int) -> SearchShape | None:
         """The way to search for a query."""
         memory = self._finder.budget.memory
@@ -184,8 +188,9 @@ class Schedule:
         else:
             wanted = min(expected, self.seeds_wanted)
             query.gain = wanted * (merit(query.terms) / (1 + self.true_seeds / self._plenty) ** 2 + self._as_ear())
-            share = min(1, self.seeds_wanted / (ratio * query.expected))
-            query.cost = CALL_COST + (query.cost - CALL_COST) * share + wanted * SEED_COST
+            if odds >= SURE:  # the search stops when it has enough, and each of them starts a piece
+                share = min(1, self.seeds_wanted / (ratio * query.expected))
+                query.cost = CALL_COST + (query.cost - CALL_COST) * share + wanted * SEED_COST
         query.gain *= math.sqrt(probability(odds)) * (1 - shape.missed(shape.share))
         return True
 
@@ -211,7 +216,7 @@ class Schedule:
     def _is_for_the_beam(self, sure: SurePiece, query: Query, odds: float) -> bool:
         """The beam has the sites of a small piece too, and shares a costly search among all its hypotheses."""
         fruitful = odds >= SURE and query.expected > 1 + _BATCH * sure.piece.rank
-        if fruitful or query.terms > LONGEST_EAR or sure.piece.floppy or self.is_large(sure.piece):
+        if fruitful or query.terms > LONGEST_EAR or sure.piece.floppy or self.outgrows_the_beam(sure.piece):
             return False
         return query.cost > max(SEED_COST, CHEAP / max(len(self.answer), 1))  # each piece would want one like it
 

@@ -107,7 +107,8 @@ class Growth:
         """The beam shares the time with all but the promising searches, and the cheap ones of the largest piece."""
         leading = isinstance(query, EarQuery) and query.sure is self.answer.largest
         if isinstance(query, EarQuery) and (query.expected > 1 or (leading and query.cost < CHEAP)):
-            return False
+            if self._patience.is_brisk(query.cost) or self.schedule.outgrows_the_beam(query.sure.piece):
+                return False
         if starting and not self.answer:
             return False
         if (query or starting) and any(kept.piece.floppy and kept.piece.rank >= _NESTED for kept in self.answer):
@@ -145,13 +146,14 @@ class Growth:
         self._announce("doubtful ears", self._beam.cost)
         work, beam, free = self.finder.work, self._beam, self.schedule.free(None)
         pieces = (kept.piece for kept in self.answer if kept.calibration.ratio >= _STALLED)
-        beam.begin(pieces, self.schedule.seed_calibration.ratio)
-        if not any(self._grow(piece, ears) for piece, ears in beam.sure_ears()):
-            for edges in beam.sweep(free):
-                piece = None if self.answer.covers(np.array(list(edges))) else piece_of(edges, self.measurements)
-                if piece and not self.answer.has_overtaken(SurePiece(piece)):
-                    self._admit(merged(piece, self.finder))
-            beam.search(free)
+        harvest = beam.sweep(pieces, free, self.schedule.seed_calibration.ratio)
+        for root, ears in harvest.ears.items():
+            self._grow(root, ears)
+        for edges in harvest.graphs:
+            piece = None if self.answer.covers(np.array(list(edges))) else piece_of(edges, self.measurements)
+            if piece and not self.answer.has_overtaken(SurePiece(piece)):
+                self._admit(merged(piece, self.finder))
+        beam.search(free)
         self._patience.note_guessing(work)
 
     def _announce(self, sought: str, cost: float) -> None:
@@ -182,11 +184,9 @@ class Growth:
         sure = SurePiece(self._spread(piece) if piece.rigid else piece)
         if sure.piece.rigid and not self.schedule.is_large(sure.piece):
             sure.calibration.credit(sure.piece.rank)  # its searches expect again the ears that it has been built of
-        largest = self.answer.largest
         if self.answer.offer(sure):
-            self._patience.renew(not largest or sure.piece.rank > largest.piece.rank)
+            self._beam.note(sure.piece, self._patience.renew(sure.piece.rank))
             self.schedule.renew(sure)
-            self._beam.note(sure.piece)
         if not self.answer.has_overtaken(sure):
             self.finder.work += PIECE_COST
             for ends in ends_of(sure.piece, self.schedule.prior, self.finder):

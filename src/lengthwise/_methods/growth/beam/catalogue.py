@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from itertools import combinations, groupby
+from itertools import combinations
 
 import numpy as np
 
@@ -10,13 +10,13 @@ from lengthwise._methods.growth.beam.pairs import CERTAIN, DISTANCE, LONGEST_EAR
 from lengthwise._methods.growth.finder import Finder
 from lengthwise._methods.growth.kernels import GOLDEN, Array
 from lengthwise._methods.growth.prior import SURE
-from lengthwise._methods.growth.seeds import Steps
 
 SLACK = 4  # bounds on one length's error, which nearly always cover the error of a distance between two sites
 
-_BYTES_PER_SLOT = 200  # of the memory limit; a slot takes 24, and its distance as much again while it is searched
+_BYTES_PER_SLOT = 100  # of the memory limit; a slot takes 16, and its distance as much again while it is searched
 _BYTES_PER_SUM = 600  # of the memory limit; a sum takes 50, and three times that while new ones are merged in
 _SUM_COST = 60  # sums of a search that take as long as putting one known sum in its place
+_ASKING_COST = 8  # and as noting a distance
 _FEWEST_SLOTS = 2**16
 _BUCKET = 16  # tolerances in a bucket, so that few keys have two within reach
 _SHORT_CYCLE = 5  # lengths; a longer one seldom has most of them in one ear
@@ -38,25 +38,32 @@ class Catalogue:
         self._new: list[tuple[Array, Array]] = []  # steps, and the odds of their cycles
         self._detours = np.zeros(0, np.uint64)  # the names of the longer arcs of short sure cycles
         self._known = self._indexed()
-        self._rehash(np.zeros(0, DISTANCE), 0)
+        self._most_slots = 1 << max(2, (finder.budget.memory // _BYTES_PER_SLOT).bit_length() - 1)
+        self._rehash(np.zeros(0, DISTANCE), min(_FEWEST_SLOTS, self._most_slots))
+
+    def ask(self, distances: Array) -> None:
+        """Note what some distances are worth."""
+        table, wanted = self.distances.table, 2 * (int(self.distances.filled[0]) + len(distances))
+        if len(table) < min(wanted, self._most_slots):
+            self._rehash(table.compress(table["key"] != 0), min(1 << wanted.bit_length(), self._most_slots))
+        self._finder.work += _ASKING_COST * len(distances)
+        insert(distances, self.distances)
 
     @contextmanager
     def requests(self) -> Iterator[Array]:
         """The distances that have been asked for since the last call. What the block records of them is kept."""
-        table, filled = self.distances.table[:-1], int(self.distances.filled[0])
-        slots = np.flatnonzero(table["worth"])
-        asked = table[slots]
+        table = self.distances.table
+        slots = np.flatnonzero(table["grade"] > 0)
+        asked = table.take(slots)
         yield asked
-        asked["worth"] = 0
-        table[slots] = asked
-        if 2 * filled > len(table):  # those that were never searched are forgotten
-            self._rehash(table[table["shortest"] != 0], filled)
+        asked["grade"] = 0
+        table.put(slots, asked)
+        if 2 * self.distances.filled[0] > len(table):  # those that were never searched are forgotten
+            self._rehash(table.compress(table["shortest"] != 0), len(table))
 
-    def _rehash(self, kept: Array, wanted: int) -> None:
-        room = (self._finder.budget.memory // _BYTES_PER_SLOT).bit_length() - 1
-        size = 1 << max(2, min(room, max(3 * wanted, _FEWEST_SLOTS - 1).bit_length()))
+    def _rehash(self, kept: Array, size: int) -> None:
         blur = self._finder.tolerance(self._finder.noise)
-        self.distances = Distances(np.zeros(size + 1, DISTANCE), np.zeros(1, int), np.uint64(blur), _to_bucket(blur))
+        self.distances = Distances(np.zeros(size, DISTANCE), np.zeros(1, int), np.uint64(blur), _to_bucket(blur))
         insert(kept, self.distances)
 
     def missed(self, distances: Array, terms: int) -> Array:
@@ -90,16 +97,15 @@ class Catalogue:
             steps = steps[np.abs(totals).min(axis=1) > self._tolerance]
         self._new.append((steps, np.zeros(len(steps))))
 
-    def add_cycles(self, seeds: Mapping[Steps, float]) -> None:
-        """Record every arc of some cycles, which come with their odds. The likelier go first, while there is room."""
-        for size, group in groupby(sorted(seeds, key=lambda steps: (len(steps), -seeds[steps])), len):
-            cycles = list(group)[: self.room >> size]
-            steps, odds = np.array(cycles, np.int32).reshape(-1, size), np.array([seeds[x] for x in cycles])
-            for terms in range(1, min(size - 1, LONGEST_EAR) + 1):
-                arcs = steps[:, list(combinations(range(size), terms))]
-                self._new.append((arcs.reshape(-1, terms), np.repeat(odds, arcs.shape[1])))
-                if size <= _SHORT_CYCLE and terms == size // 2 + 1:
-                    self._detours = np.union1d(self._detours, self._finder.names(arcs[odds >= SURE]))
+    def add_cycles(self, steps: Array, odds: Array) -> None:
+        """Record every arc of the cycles in some rows of `steps`, with their odds, for as many as there is room."""
+        size = steps.shape[1]
+        steps, odds = steps[: self.room >> size], odds[: self.room >> size]
+        for terms in range(1, min(size - 1, LONGEST_EAR) + 1) if len(steps) else ():
+            arcs = steps[:, list(combinations(range(size), terms))]
+            self._new.append((arcs.reshape(-1, terms), np.repeat(odds, arcs.shape[1])))
+            if size <= _SHORT_CYCLE and terms == size // 2 + 1:
+                self._detours = np.union1d(self._detours, self._finder.names(arcs[odds >= SURE]))
 
     @property
     def room(self) -> int:

@@ -1,42 +1,35 @@
-"""The odds of the ears of a skeleton: the prior of a random graph, the fit, and the span, against chance."""
+"""The odds of the ears of some skeletons: the prior of a random graph, the fit, and the span, against chance."""
 
 import math
-from typing import NamedTuple
+from collections import deque
+from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
 from lengthwise._methods.growth import shapes
-from lengthwise._methods.growth.beam.orders import LONGEST_PATH, SHIFTS, SITE, Placements, StepTable, list_sites
-from lengthwise._methods.growth.beam.pairs import (
-    LONGEST_EAR,
-    Distances,
-    EarRates,
-    FoundEars,
-    Interest,
-    KnownSums,
-    pair_up,
-)
-from lengthwise._methods.growth.beam.skeleton import Place, Skeleton
+from lengthwise._methods.growth.beam.catalogue import Catalogue
+from lengthwise._methods.growth.beam.orders import LONGEST_PATH, SHIFTS, Placements, StepTable
+from lengthwise._methods.growth.beam.pairs import DISTANCE, LONGEST_EAR, Batch, EarRates, Workspace, weigh
+from lengthwise._methods.growth.beam.posterior import EAR, Hypotheses
+from lengthwise._methods.growth.beam.skeleton import SITE
 from lengthwise._methods.growth.finder import Finder
+from lengthwise._methods.growth.kernels import Array
 from lengthwise._methods.growth.prior import RandomGraph
+from lengthwise._methods.growth.shapes import MAX_THREADS
+from lengthwise._runtime.threads import each
 
-HYPOTHESIS_COST = 50_000  # sums that take as long as making a skeleton and listing its sites
+HYPOTHESIS_COST = 3000  # sums that take as long as making a small skeleton and going through its sites
 
-_PAIR_COST = 25  # and as looking up a pair of them
-_EAR_COST = 1000  # and as weighing an ear
+_SITE_COST = 15  # and as listing one site
+_PAIR_COST = 11  # and as looking up a pair of them
+_EAR_COST = 200  # and as weighing an ear
+_JOB = 2**11  # vertices in the skeletons that one thread takes at a time
 _MOST_SITES = 2**12
-_MOST_EARS = 2**10  # of one skeleton; with more there are plenty to choose from
+_MOST_ASKED = 2**19  # distances in one job, of which one skeleton may have half
+_ASKED_BYTES = 2000  # of the memory limit, for each of those in all the threads, and for the ears among them
+_PER_EAR = 16  # distances that there is room for, for each ear; with more ears there are plenty to choose from
 _RESISTANCE = 2.5  # lengths whose errors add up to about that of a distance, which has several paths to rest on
-
-
-class WeighedEar(NamedTuple):
-    """Two sites of the skeleton that was weighed last, the row of the sum between them, and its odds."""
-
-    start: int
-    end: int
-    row: int
-    odds: float
-    on_newest: bool  # whether it meets the path that was added last
 
 
 class EarModel:
@@ -49,54 +42,83 @@ class EarModel:
         both_ways = (finder.keys, -finder.keys), (rises, -rises), (variances, variances)
         self._steps = StepTable(*(np.append(up, down[::-1]) for up, down in both_ways))
         self._variance = _RESISTANCE * float(np.median(variances)) + finder.in_keys(1) ** 2 / (2 * math.pi)
-        room = *np.zeros((2, SHIFTS)), np.zeros((_MOST_SITES, SHIFTS)), *np.zeros((3, 1 << LONGEST_PATH, SHIFTS))
-        self._span, self._sites = Placements(*room), np.zeros(_MOST_SITES, SITE)
-        self._found = FoundEars(np.zeros((_MOST_EARS, 3), int), np.zeros(_MOST_EARS), np.zeros(_MOST_SITES, int))
-        self._used = np.zeros(2 * len(rises), bool)  # by step
+        self._idle: list[Workspace] = []  # one for each thread that has been at work
         self.update(1)
 
     def update(self, trust: float) -> None:
         """Take in what the searches have lately shown, with the factor `trust` that they put on the prior."""
-        self._trust, self._odds = trust, dict[int, np.ndarray]()
+        self._trust, self._rates = trust, dict[int, Array]()
 
-    def ears(self, skeleton: Skeleton, merit: float, weight: float, odds: float, distances: Distances,
-             sums: KnownSums) -> tuple[list[WeighedEar], float]:  # fmt: skip
-        """The known ears of at least these `odds`, between sites of at least this `weight`, which it asks for.
+    def ears(self, hypotheses: Hypotheses, interests: Array, catalogue: Catalogue, stop: float) -> Iterator[Array]:
+        """The known ears of one lot of `hypotheses` after another, until the work passes `stop`.
 
-        Also the number of ears that are due on the newest path, if the skeleton is true.
+        The distances between their sites are asked for. `interests` says how faint a pair or an ear may be.
         """
-        walk, forks = np.array(skeleton.steps, np.int32), len(skeleton.keys)
-        self._sites["key"][:forks], self._sites["position"][:forks] = skeleton.keys, skeleton.positions
-        *free_ends, loose = self._prior.free_ends([*skeleton.degrees, 2])
-        if skeleton.rank == 1:  # its one fork stands for any vertex, and every distance around it is one from there
-            free_ends[0] *= len(walk) / 2
-        paths = np.array([(start, end, len(steps)) for start, end, steps in skeleton.paths], np.int32)
-        listed = list_sites(np.array(free_ends), paths, walk, loose, self._steps, self._span, self._sites)
-        interest = Interest(merit, weight, odds, 1 if skeleton.rank == 1 else listed, len(paths) - 1)
-        true, ratios = self.odds_beside(len(walk))
-        self._used[walk] = self._used[~walk] = True
-        rates = EarRates(true, ratios, self._used, self._variance, self._steps, self._span)
-        count, pairs, due = pair_up(self._sites[:listed], interest, rates, distances, sums, self._found)
-        self._used[walk] = self._used[~walk] = False
-        self._finder.work += HYPOTHESIS_COST + _PAIR_COST * pairs + _EAR_COST * count
-        found = zip(self._found.ears[:count].tolist(), self._found.odds[:count].tolist(), strict=True)
-        newest = (self._sites["path"][:listed] == len(paths) - 1).tolist()
-        return [WeighedEar(a, b, row, odds, newest[a] or newest[b]) for (a, b, row), odds in found], due
+        batch, sums = self._batch(hypotheses, interests), catalogue.sums()
+        firsts = np.flatnonzero(np.diff(np.cumsum(hypotheses.vertices) // _JOB, prepend=-1)).tolist()
+        jobs = deque(pairwise([*firsts, len(hypotheses)]))
 
-    def place(self, site: int) -> Place:
-        """A site of the skeleton that was weighed last."""
-        return Place(*self._sites.item(site)[:4])
+        def run(job: tuple[int, int]) -> tuple[Array, Array, int, float]:
+            try:
+                room = self._idle.pop()
+            except IndexError:
+                room = self._workspace()
+            done, ears, asked, sites, pairs = weigh(batch, *job, catalogue.distances, sums, room)
+            found = room.ears[:ears].copy(), room.asked[:asked].copy()
+            self._idle.append(room)
+            return *found, done, _SITE_COST * sites + _PAIR_COST * pairs + _EAR_COST * ears
 
-    def odds_beside(self, used: int) -> np.ndarray:
+        while jobs and self._finder.work < stop:
+            lot = [jobs.popleft() for _ in range(min(len(jobs), MAX_THREADS))]
+            ears, asked, done, costs = zip(*each(run, lot, self._finder.budget), strict=True)
+            jobs.extendleft(reversed([(row, end) for row, (_, end) in zip(done, lot, strict=True) if row < end]))
+            self._finder.work += sum(costs)
+            for distances in asked:
+                catalogue.ask(distances)
+            yield _with_totals(np.concatenate(ears), batch)
+
+    def _batch(self, hypotheses: Hypotheses, interests: Array) -> Batch:
+        skeletons = hypotheses.skeletons
+        by_degree = np.array([0, *self._prior.free_ends(range(1, int(skeletons.degrees.max(initial=2)) + 1))])
+        sizes, size_of = np.unique(skeletons.sizes(), return_inverse=True)
+        free_ends, leading = by_degree[skeletons.degrees], hypotheses.unconfirmed["path"].copy()
+        np.copyto(leading, leading.max(axis=1, keepdims=True), where=interests["focused"][:, None] & (leading == 0))
+        if hypotheses.rank == 1:  # its one fork stands for any vertex, and every distance around it is one from there
+            free_ends *= sizes[size_of, None] / 2
+            leading[:] = -1
+        by_terms = np.array([self._rates_beside(size) for size in sizes.tolist()]).reshape(-1, 2, LONGEST_EAR + 1)
+        rates = EarRates(by_terms[size_of, 0], by_terms[size_of, 1], self._variance, self._steps)
+        return Batch(skeletons, free_ends, float(by_degree[2]), leading, interests, rates, np.zeros(len(hypotheses)))
+
+    def _rates_beside(self, used: int) -> Array:
         """Two rows by terms: the true ears between two free ends, and that over the chance sums on one key.
 
         With a span, the kernel has the density of each length, in place of that of their sum.
         """
-        if used not in self._odds:
+        if used not in self._rates:
             pool, finder = max(self._pool - used, LONGEST_EAR), self._finder
-            self._odds[used] = true, odds = np.zeros((2, LONGEST_EAR + 1))
+            self._rates[used] = true, odds = np.zeros((2, LONGEST_EAR + 1))
             for terms in range(1, LONGEST_EAR + 1):
                 true[terms] = self._trust * self._prior.paths(terms, pool)
                 odds[terms] = true[terms] / (shapes.signed_sums(pool, terms) * finder.density(terms))
                 odds[terms] /= math.sqrt(terms + 1) if finder.span.width else 1
-        return self._odds[used]
+        return self._rates[used]
+
+    def _workspace(self) -> Workspace:
+        asked = min(_MOST_ASKED, max(self._finder.budget.memory // _ASKED_BYTES, 1 << LONGEST_PATH))
+        by_site, by_subset = np.empty((_MOST_SITES, SHIFTS)), np.empty((3, 1 << LONGEST_PATH, SHIFTS))
+        span = Placements(*np.empty((2, SHIFTS)), by_site, *by_subset)
+        used, pairs = np.zeros(len(self._steps.keys), bool), np.empty((2 * _MOST_SITES, 2), np.int32)
+        found = np.zeros(asked // _PER_EAR, EAR), np.zeros(asked, DISTANCE)
+        return Workspace(np.empty(_MOST_SITES, SITE), span, used, pairs, *found)
+
+
+def _with_totals(ears: Array, batch: Batch) -> Array:
+    """Fill in what an ear owes to the others of its skeleton: its odds `anywhere`, and the `support` without it."""
+    parents, odds = ears["parent"], ears["odds"]
+    _, firsts, sum_of = np.unique(parents.astype(np.int64) << 32 | ears["row"], return_index=True, return_inverse=True)
+    on_newest = (ears["sites"]["path"] == batch.skeletons.paths[parents, :1]).any(axis=1)
+    gains = np.log1p(np.bincount(sum_of, odds * on_newest))
+    ears["anywhere"] = np.bincount(sum_of, odds)[sum_of]
+    ears["support"] = np.bincount(parents[firsts], gains)[parents] - batch.due[parents] - gains[sum_of]
+    return ears

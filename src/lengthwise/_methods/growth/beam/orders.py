@@ -7,21 +7,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from lengthwise._methods.growth.beam.skeleton import FORK, Skeletons
 from lengthwise._methods.growth.kernels import Array
 from lengthwise._methods.growth.span import ASTRAY
-from lengthwise._runtime.compiled import array_kernel, inlined_kernel, inner_kernel
+from lengthwise._runtime.compiled import inlined_kernel, inner_kernel
 
-FORK = -1  # the path of a site that is a fork
 SHIFTS = 8
 LONGEST_PATH = 10  # lengths in a path whose sites are listed; each one more doubles them
 
 _FAINT = 1e-3  # probability of a site that is not worth listing
-
-# The first four make a `Place`. `weight` is the free ends to expect there. It comes after so many `steps` `of` a path.
-SITE = np.dtype(
-    [("path", np.int32), ("subset", np.int32), ("key", np.uint64), ("position", float), ("weight", float),
-     ("steps", np.int32), ("of", np.int32)]
-)  # fmt: skip
 
 
 class StepTable(NamedTuple):
@@ -66,28 +60,32 @@ def count_orders(start: float, sign: float, path: Array, rises: Array, shifts: A
             inside[subset, t] = min(max((0.5 - abs(position + shifts[t])) * sharpness + 0.5, ASTRAY), 1)
 
 
-@array_kernel
-def list_sites(forks: Array, paths: Array, walk: Array, loose: float, steps: StepTable, span: Placements,
+@inner_kernel
+def list_sites(skeletons: Skeletons, row: int, forks: Array, loose: float, steps: StepTable, span: Placements,
                sites: Array) -> int:  # fmt: skip
-    """List and weigh the `sites` of a skeleton, after its forks, whose keys and positions are given. Return the count.
+    """List and weigh the `sites` of one skeleton, its forks first, and return the count.
 
-    `forks` has their free ends, and any other vertex has `loose`. A row of `paths` has two forks and a number of steps,
-    which follow each other in `walk`.
+    `forks` has their free ends, and any other vertex has `loose`.
     """
-    low = high = sites[0].position
+    low = high = skeletons.positions[row, 0]
     for n in range(len(forks)):
-        low, high = min(low, sites[n].position), max(high, sites[n].position)
-        sites[n].path, sites[n].subset = FORK, n
+        site = sites[n]
+        site.path, site.subset, site.key, site.position = FORK, n, skeletons.keys[row, n], skeletons.positions[row, n]
+        if skeletons.degrees[row, n]:
+            low, high = min(low, site.position), max(high, site.position)
         for t in range(SHIFTS):
             span.sites[n, t] = forks[n]
     for t in range(SHIFTS):
         span.shifts[t] = (1 - low - high) / 2 + max(1 - (high - low), ASTRAY) * ((t + 0.5) / SHIFTS - 0.5)
         span.posterior[t] = 1 / SHIFTS
-    count, first = len(forks), 0
-    for index in range(len(paths)):
-        path, first = walk[first : first + paths[index, 2]], first + paths[index, 2]
+    count, paths, after = len(forks), skeletons.paths[row], 0
+    while after < len(paths) and paths[after]:
+        first, index = after, paths[after]
+        while after < len(paths) and paths[after] == index:
+            after += 1
+        path = skeletons.steps[row, first:after]
         if 1 < len(path) <= LONGEST_PATH and count + (1 << len(path)) <= len(sites):
-            start, end = sites[paths[index, 0]], sites[paths[index, 1]]
+            start, end = sites[skeletons.starts[row, first]], sites[skeletons.ends[row, first]]
             count_orders(end.position, -1.0, path, steps.rises, span.shifts, span.behind, span.inside)
             count_orders(start.position, 1.0, path, steps.rises, span.shifts, span.ahead, span.inside)
             total = 0.0

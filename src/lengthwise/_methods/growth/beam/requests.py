@@ -4,70 +4,57 @@ Meeting in the middle lists the same sums of lengths whatever the distances that
 cost little more than one, and a search is either left out or takes all that pay for themselves.
 """
 
-from typing import NamedTuple
+import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from lengthwise._methods.growth import shapes
 from lengthwise._methods.growth.beam.catalogue import SLACK, Catalogue
-from lengthwise._methods.growth.beam.pairs import LONGEST_EAR
+from lengthwise._methods.growth.beam.pairs import LONGEST_EAR, WORTH_BY_GRADE
+from lengthwise._methods.growth.beam.sweep import Sweep
 from lengthwise._methods.growth.finder import CALL_COST, Finder
 from lengthwise._methods.growth.kernels import Array
 from lengthwise._methods.growth.prior import RandomGraph
 
-_WORTH = 2e6  # sums that may be spent to find a true ear of a hypothesis of the least merit
-_MOST_SHARE = 0.4  # of the work so far, that one search may cost: the shorter ears may yet be enough
-_FEW = 20  # such true ears, whose worth may always be spent
+_WORTH = 1.2e5  # sums that may be spent to find a true ear of a hypothesis of the least merit
+_MOST_COST = 1e6  # sums that one search may cost, over the breadth: the rest of its distances wait for a later round
+_OVERHEAD = 3  # times the cost for the fewest distances, which a search may have once it can afford that
+_FEWEST = 16
+_GRADES = 2  # for each halving of the gain, in which the distances are ranked
 _EXHAUSTED = 0.02  # probability of having missed an ear, at which a distance is not searched again
 _DISTANCE_COST = 30  # sums that take as long as keeping a distance
 _CHANCE_COST = 6000  # and as keeping a sum that chance makes, and setting its near misses apart
 _ECHO = 10  # times the usual cost, for a distance that has echoes
-_SPREAD_THIN = 1 / 3  # of the gain, for the longest ears: they have so many sites that few are asked for in turn
 _CLEAR = 1e9  # odds beyond which chance makes no difference
-_GRADES = 30  # of gain, each half the one before
 
 
-class _Choice(NamedTuple):
-    """Some rows of the distances, with the gain and the cost of searching them, both in sums."""
-
-    rows: Array
-    gain: float = 0.0
-    cost: float = 0.0
-
-
-def serve(distances: Array, catalogue: Catalogue, least: float, swept: float, pool: Array, prior: RandomGraph,
-          finder: Finder) -> bool:  # fmt: skip
-    """Search the lengths of `pool` at the `distances` that a sweep has asked for, given the `least` merit in it.
-
-    The short ears come first. A longer search waits if it costs more than the round so far, which began with `swept`,
-    and gains less for its cost: the short ears may be enough, or bring more distances to it. Say whether none waits.
-    """
+def serve(
+    distances: Array, catalogue: Catalogue, sweep: Sweep, pool: Array, prior: RandomGraph, finder: Finder
+) -> None:
+    """Search the lengths of `pool` at the `distances` that a `sweep` has asked for, the short ears first."""
     finder.work += _DISTANCE_COST * len(distances)
-    gain, cost = 0.0, swept + _DISTANCE_COST * len(distances)
+    grades, most = distances["grade"].astype(np.intp), _MOST_COST * sweep.breadth
     for terms in range(1, min(LONGEST_EAR, len(pool)) + 1) if len(distances) else ():
         finder.budget.check()
         true = prior.paths(terms, len(pool))
         chance = finder.chance(shapes.signed_sums(len(pool), terms), terms, terms * finder.noise // 2 + finder.noise)
-        gains = _gains(distances["worth"], catalogue.missed(distances, terms), true, chance, least)
-        gains *= _echoes(terms)[distances["shortest"]] * np.float32(_SPREAD_THIN if terms == LONGEST_EAR else 1)
-        choice = _worthwhile(gains * np.float32(_WORTH / least), chance, terms, len(pool), catalogue.room, finder)
-        if choice.cost > cost and choice.gain * cost < gain * choice.cost:
-            return False
-        rows, gain, cost = choice.rows, gain + choice.gain, cost + choice.cost
+        missed = catalogue.missed(distances, terms)
+        gains = _gains(true, chance, sweep.least).take(grades) * missed * (missed > _EXHAUSTED)
+        gains *= _echoes(terms).take(distances["shortest"])
+        rows = _worthwhile(gains, chance, terms, len(pool), (most, catalogue.room), finder)
         shape = shapes.for_ears(None, len(rows), len(pool), terms, finder.budget.memory) if len(rows) else None
         if shape:
-            for walks, missed in finder.spanning(distances["key"][rows], SLACK * finder.noise, pool, shape):  # noqa: B007
+            for walks, left in finder.spanning(distances["key"][rows], SLACK * finder.noise, pool, shape):  # noqa: B007
                 catalogue.add_sums(distances, rows[walks.ends[:, 1]], walks.steps)
-            catalogue.cover(distances, rows, terms, missed)
-    return True
+            catalogue.cover(distances, rows, terms, left)
 
 
-def _gains(worth: Array, missed: Array, true: float, chance: float, least: float) -> Array:
-    """The true ears to expect at each distance, times their merit; less for those that would hardly be followed."""
-    odds = worth * np.float32(min(true / chance, _CLEAR))
-    followed = odds / (odds + np.float32(least)) * np.sqrt(np.sqrt(odds / (odds + 1)))
-    gains: Array = np.float32(true) * worth * missed * (missed > _EXHAUSTED) * followed
-    return gains
+def _gains(true: float, chance: float, least: float) -> Array:
+    """By grade, what the true ears at a distance are worth, in sums; less for those that would hardly be followed."""
+    odds = WORTH_BY_GRADE * min(true / chance, _CLEAR)
+    followed = odds / (odds + least)
+    return np.array(true * WORTH_BY_GRADE / least * _WORTH * followed, np.float32)
 
 
 def _echoes(terms: int) -> Array:
@@ -82,20 +69,29 @@ def _echoes(terms: int) -> Array:
     return factors
 
 
-def _worthwhile(gains: Array, chance: float, terms: int, pool: int, room: int, finder: Finder) -> _Choice:
-    """The distances whose search has the most gain over its cost."""
-    if gains.sum() < CALL_COST:
-        return _Choice(np.zeros(0, int))
-    grades = (-np.log2(np.maximum(gains / gains.max(), 2.0**-_GRADES))).astype(np.intp)
-    counts, totals = np.cumsum(np.bincount(grades)).tolist(), np.cumsum(np.bincount(grades, gains)).tolist()
-    best, last, spent = 0.0, -1, 0.0
-    for grade, (count, total) in enumerate(zip(counts[:_GRADES], totals, strict=False)):
+def _worthwhile(gains: Array, chance: float, terms: int, pool: int, limits: tuple[float, int], finder: Finder) -> Array:
+    """The distances whose search has the most gain over its cost. `limits` has the most cost, and the room for sums."""
+    rows, (most, room) = np.flatnonzero(gains > _DISTANCE_COST), limits
+    if gains.sum() < CALL_COST or not len(rows):
+        return rows[:0]
+    rows = rows[np.argsort((_GRADES * np.log2(gains.max() / gains[rows])).astype(np.uint8), kind="stable")]
+    totals, best, chosen = np.cumsum(gains[rows], dtype=float), 0.0, 0
+    for count in _counts(min(len(rows), int(room / (chance + 1 / 2)))):
         shape = shapes.for_ears(None, shapes.rounded_up(count), shapes.rounded_up(pool), terms, finder.budget.memory)
-        if not shape or count * (chance + 1 / 2) > room:
+        cost = shape.cost + CALL_COST + count * (_DISTANCE_COST + _CHANCE_COST * chance) if shape else math.inf
+        if not shape or cost > most:
             break
-        cost = shape.cost + CALL_COST + count * (_DISTANCE_COST + _CHANCE_COST * chance)
-        if cost > max(_MOST_SHARE * finder.work, _WORTH * _FEW):
-            break
-        if (net := total * (1 - shape.missed(shape.share)) - cost) > best:
-            best, last, spent = net, grade, cost
-    return _Choice(np.flatnonzero(grades <= last), best + spent, spent)
+        if count <= _FEWEST:
+            most = max(most, _OVERHEAD * cost)
+        if (net := totals[count - 1] * (1 - shape.missed(shape.share)) - cost) > best:
+            best, chosen = net, count
+    return np.sort(rows[:chosen])
+
+
+def _counts(most: int) -> Iterator[int]:
+    """Ever more distances. The counts are few and recur, since the shape of a search takes time to work out."""
+    count = _FEWEST
+    while count < most:
+        yield count
+        count *= 2
+    yield from [most] * (most > 0)

@@ -1,36 +1,35 @@
 """One pass through the hypotheses that the known sums make, rank by rank, keeping those of most merit."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from typing import TypeVar
 
-from lengthwise._data.measurements import Edge
+import numpy as np
+
 from lengthwise._methods.growth.beam.catalogue import Catalogue
 from lengthwise._methods.growth.beam.likelihood import HYPOTHESIS_COST, EarModel
-from lengthwise._methods.growth.beam.posterior import EarOdds, Hypothesis, with_ear
-from lengthwise._methods.growth.beam.skeleton import Place
+from lengthwise._methods.growth.beam.pairs import INTEREST
+from lengthwise._methods.growth.beam.posterior import EAR, Hypotheses, with_ear
 from lengthwise._methods.growth.finder import Finder
+from lengthwise._methods.growth.kernels import GOLDEN, Array
 from lengthwise._methods.growth.prior import SURE
 
+Value = TypeVar("Value", float, Array)
+
 _CYCLE = 8  # vertices of a sure skeleton that has a merit of one
-_PER_RANK = 12  # times the breadth, in hypotheses of that size, that one rank may cost
-_DEEP = 6  # ears after which half of that will do: a true skeleton so large soon stands out
-_LIGHTER = 20  # factor below the least merit, down to which a pair of sites is asked for: it costs far less
-_LIKELIER = 10  # factor below the least merit, down to which an ear is weighed: it makes the skeleton larger
-_LIKELY = 0.5  # belief in a hypothesis, from which its sure part is handed on
+_PER_RANK = 12.0  # times the breadth, in hypotheses of that size, that one rank may cost
+_DEEP = 6.0  # ears after which half of that will do: a true skeleton so large soon stands out
+_LIGHTER = 10.0  # factor below the least merit, down to which a pair of sites is asked for: it costs far less
+_LIKELIER = 4.0  # factor below the least merit, down to which an ear is weighed: it makes the skeleton larger
+_ENOUGH = 5.0
+_PAIRED = 15.0
+_LIKELY = 0.5  # belief in a hypothesis with sure ears, from which it is handed on
+_VERTEX_COST = 60  # sums that take as long as making a skeleton, for each vertex
+_VERTEX_BYTES = 1000  # of the memory limit, for each vertex in one rank
+_RANK_COST = 150_000  # sums that take as long as setting up one rank
 
 
-class _Extension(NamedTuple):
-    """A hypothesis that has yet to be made: its parent with one more ear, or as it is."""
-
-    merit: float
-    belief: float
-    parent: Hypothesis
-    ear: tuple[Place, Place, int, EarOdds] | None = None  # with its ends and the row of its sum
-
-
-def merit(belief: float, vertices: int) -> float:
+def merit(belief: Value, vertices: Value) -> Value:
     """A hypothesis's claim on the time. A larger skeleton has more ears, and is nearer to growing by itself.
 
     A higher power of its size would suit dense graphs, but in sparse ones it favours chains of long chance ears.
@@ -46,83 +45,97 @@ class Sweep:
     """
 
     def __init__(self, model: EarModel, catalogue: Catalogue, breadth: float, finder: Finder) -> None:
-        self._model, self._distances, self._sums = model, catalogue.distances, catalogue.sums()
-        self._breadth, self._finder, self.least = breadth, finder, merit(1, _CYCLE // 2) / breadth
+        self._model, self._catalogue, self._sums = model, catalogue, catalogue.sums()
+        self.breadth, self._finder, self.least = breadth, finder, merit(1.0, _CYCLE / 2) / breadth
         self._as_seed = catalogue.cycle_odds
         self._elsewhere = self._as_seed.copy()  # for each sum, its best odds in a hypothesis of lower rank
 
-    def run(self, starts: Iterable[Hypothesis]) -> Iterator[tuple[int, dict[int, Edge]]]:
-        """For each rank in turn, the largest sure part of its likely hypotheses, after the rank of that part."""
+    def run(self, starts: Iterable[Hypotheses]) -> Iterator[Hypotheses]:
+        """For each rank in turn, the likely hypotheses that it has made of sure ears, the best first."""
         waiting = defaultdict(list)
-        for start in starts:
-            worth = merit(start.belief, start.skeleton.vertices)
-            waiting[start.skeleton.rank].append(_Extension(worth, start.belief, start))
-            self.least = max(self.least, worth / self._breadth)
-        first_ranks = set(waiting)
+        for start in filter(len, starts):
+            waiting[start.rank].append(start)
+            self.least = max(self.least, merit(start.beliefs, start.vertices).max() / self.breadth)
+        first_ranks, usual = set(waiting), _ENOUGH * sum(map(_load, waiting.get(1, ()))) + 1
         while waiting:
             rank = min(waiting)
             depth = rank - max(first for first in first_ranks if first <= rank)
-            size = _PER_RANK * self._breadth / (1 + (depth / _DEEP) ** 2)
-            hypotheses = self._make(waiting.pop(rank), size)
-            likely = (hypothesis for hypothesis in hypotheses if hypothesis.belief >= _LIKELY)
-            if (best := max(likely, key=lambda hypothesis: hypothesis.sure_rank, default=None)) and best.sure_rank > 1:
-                yield best.sure_rank, best.sure_part()
-            if extensions := self._extend(hypotheses, size):
-                waiting[rank + 1] += extensions
+            size = _PER_RANK * self.breadth / (1 + (depth / _DEEP) ** 2)
+            hypotheses = Hypotheses.joined(waiting.pop(rank))
+            shares = np.where(hypotheses.origins < 0, 1, 1 / (1 + _load(hypotheses) / usual))
+            rows = self._best(shares * hypotheses.beliefs, hypotheses.vertices, size)
+            hypotheses, shares = hypotheses[rows], shares[rows]
+            if grown := self._grow(hypotheses, shares, self._ears(hypotheses, shares, size), size):
+                sure = grown.confirmed & (grown.beliefs >= _LIKELY)
+                waiting[rank + 1].append(grown[~sure | (grown.origins >= 0)])  # the piece of a root takes them at once
+                yield grown[sure]
 
-    def _make(self, extensions: list[_Extension], size: float) -> list[Hypothesis]:
-        """The hypotheses of one rank, the best first. Each has the belief of its best way to arise."""
-        extensions.sort(key=lambda extension: -extension.merit)
-        least = max(self.least, extensions[0].merit / self._breadth)
-        made: dict[int, Hypothesis] = {}
-        origins: dict[int, tuple[int, int]] = {}
-        room = size * _CYCLE**2
-        for worth, belief, hypothesis, ear in extensions:
-            if worth < least or room < 0:
-                break
-            self._finder.budget.check()
-            origin, room = (id(hypothesis), ear[2] if ear else -1), room - hypothesis.skeleton.vertices**2
-            if ear:
-                start, end, row, odds = ear
-                hypothesis = hypothesis.grown(
-                    start, end, self._sums.steps_of(row), odds, self._as_seed.item(row), belief
-                )
-            if (name := hypothesis.skeleton.name) not in made:
-                made[name], origins[name] = hypothesis, origin
-            elif origins[name] == origin:  # the mirror image, on a skeleton that is its own
-                made[name] = made[name].twice()
-        return list(made.values())
+    def _best(self, beliefs: Array, vertices: Array, size: float) -> Array:
+        """Which hypotheses of one rank there is room for, the best first."""
+        merits = merit(beliefs, vertices)
+        rows = np.flatnonzero(merits >= max(self.least, merits.max(initial=0) / self.breadth))
+        rows = rows[np.argsort(-merits[rows], kind="stable")]
+        room = min(size * _CYCLE, self._finder.budget.memory / _VERTEX_BYTES)
+        return rows[: np.searchsorted(np.cumsum(vertices[rows]), room) + 1]
 
-    def _extend(self, hypotheses: Iterable[Hypothesis], size: float) -> list[_Extension]:
-        """The extensions of the hypotheses of one rank, as far as the work allows."""
-        extensions: list[_Extension] = []
-        explained: dict[int, float] = {}
-        stop = self._finder.work + size * HYPOTHESIS_COST
-        for hypothesis in hypotheses:
-            self._finder.budget.check()
-            extensions += self._extensions(hypothesis, explained)
-            if self._finder.work > stop:
-                break
-        for row, odds in explained.items():
-            self._elsewhere[row] = max(self._elsewhere[row], odds)
-        return extensions
+    def _ears(self, hypotheses: Hypotheses, shares: Array, size: float) -> Array:
+        """The ears of the hypotheses that are worth following, as far as the work allows."""
+        interests = np.empty(len(hypotheses), INTEREST)
+        interests["merit"] = merit(shares * hypotheses.beliefs, hypotheses.vertices)
+        share = np.maximum(self.least / interests["merit"], 1 / self.breadth)
+        interests["weight"], interests["odds"] = share / _LIGHTER, share / _LIKELIER
+        rooted = (hypotheses.origins < 0) & ~hypotheses.confirmed
+        interests["focused"] = rooted & (np.cumsum(rooted * hypotheses.vertices**2) > _PAIRED * size)
+        self._finder.work += _RANK_COST
+        stop, kept, elsewhere = self._finder.work + size * HYPOTHESIS_COST, [np.zeros(0, EAR)], self._elsewhere.copy()
+        for ears in self._model.ears(hypotheses, interests, self._catalogue, stop):
+            beliefs = hypotheses.beliefs[ears["parent"]]
+            np.maximum.at(self._elsewhere, ears["row"], beliefs * ears["anywhere"])
+            ears["belief"] = with_ear(beliefs, ears, elsewhere[ears["row"]])[1]
+            worthy = merit(shares[ears["parent"]] * ears["belief"], self._vertices(hypotheses, ears)) >= self.least
+            kept.append(ears[worthy & _needed(hypotheses, ears)])
+        return np.concatenate(kept)
 
-    def _extensions(self, hypothesis: Hypothesis, explained: dict[int, float]) -> Iterator[_Extension]:
-        """A hypothesis with each of its ears; or with a sure one alone, since the others will fit that too."""
-        skeleton, belief, _ = hypothesis
-        worth = merit(belief, skeleton.vertices)
-        share = max(self.least / worth, 1 / self._breadth)
-        ears, due = self._model.ears(skeleton, worth, share / _LIGHTER, share / _LIKELIER, self._distances, self._sums)
-        anywhere, newest = defaultdict[int, float](float), defaultdict[int, float](float)
-        for _, _, row, odds, on_newest in ears:
-            anywhere[row] += odds
-            newest[row] += odds * on_newest
-        for row, odds in anywhere.items():
-            explained[row] = max(explained.get(row, 0), belief * odds)
-        support = sum(map(math.log1p, newest.values())) - due
-        sure = [ear for ear in ears if ear.odds >= SURE * (1 + anywhere[ear.row] - ear.odds)]
-        for start, end, row, odds, _ in [max(sure, key=lambda ear: ear.odds)] if sure else ears:
-            ear = EarOdds(odds, anywhere[row], support - math.log1p(newest[row]))
-            _, grown = with_ear(belief, ear, self._elsewhere.item(row))
-            if (worth := merit(grown, skeleton.vertices + self._sums.terms.item(row) - 1)) >= self.least:
-                yield _Extension(worth, grown, hypothesis, (self._model.place(start), self._model.place(end), row, ear))
+    def _grow(self, hypotheses: Hypotheses, shares: Array, ears: Array, size: float) -> Hypotheses:
+        """The hypotheses that the best `ears` make. Each has the belief of its best way to arise."""
+        ears = ears[self._best(shares[ears["parent"]] * ears["belief"], self._vertices(hypotheses, ears), size)]
+        steps, terms = self._sums.steps[ears["row"]], self._sums.terms[ears["row"]]
+        skeletons = hypotheses.skeletons.at(ears["parent"]).with_ears(ears["sites"], steps, terms)
+        self._finder.work += _VERTEX_COST * skeletons.steps.size
+        self._finder.budget.check()
+        names = skeletons.names(self._finder.marks)
+        ways = names + (ears["parent"].astype(np.uint64) * GOLDEN + ears["row"].astype(np.uint64))
+        _, way, counts = np.unique(ways, return_inverse=True, return_counts=True)
+        rows = np.sort(np.unique(names, return_index=True)[1])
+        ears, images = ears[rows], counts[way[rows]]  # an ear fits twice on a skeleton that is its own mirror image
+        ears["odds"] = np.minimum(images * ears["odds"], ears["anywhere"])
+        ears["belief"] = np.minimum(images * ears["belief"], 1)
+        return hypotheses.grown(ears, skeletons.at(rows), self._as_seed[ears["row"]])
+
+    def _vertices(self, hypotheses: Hypotheses, ears: Array) -> Array:
+        """Of each skeleton with its ear."""
+        vertices: Array = hypotheses.vertices[ears["parent"]] + self._sums.terms[ears["row"]] - 1
+        return vertices
+
+
+def _load(hypotheses: Hypotheses) -> float:
+    """About the worth of all the pairs of sites of those that have grown from seeds."""
+    return float(
+        (merit(hypotheses.beliefs, hypotheses.vertices) * hypotheses.vertices**2)[hypotheses.origins >= 0].sum()
+    )
+
+
+def _needed(hypotheses: Hypotheses, ears: Array) -> Array:
+    """All the ears of a hypothesis; or its best sure one alone, since the others will fit that too.
+
+    The sure ears of a root are not for the hypotheses that grow from it, since its piece is about to take them.
+    """
+    odds, parents, rooted = ears["odds"], ears["parent"], hypotheses.origins[ears["parent"]] < 0
+    sure = odds >= SURE * (1 + ears["anywhere"] - odds)
+    of_root = sure & rooted & ~hypotheses.met_by(ears).any(axis=1)
+    rows = np.flatnonzero(sure & ~of_root)
+    rows = rows[np.argsort(-odds[rows], kind="stable")]
+    having, best = np.unique(parents[rows], return_index=True)
+    needed: Array = ~np.isin(parents, having, kind="table") & (~of_root | hypotheses.confirmed[parents])
+    needed[rows[best]] = True
+    return needed
