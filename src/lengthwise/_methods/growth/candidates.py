@@ -18,7 +18,7 @@ _MOST_CONFIRMED = 2**13  # walks of one query at a time; with more there are ple
 
 
 def seeds(query: Query, schedule: Schedule, finder: Finder) -> list[Steps]:
-    """Search for cycles until there are plenty of sure ones that no piece has. Record them all, and return the new sure ones."""
+    """Search for cycles until plenty are sure and in no piece. Record them all, and return the new sure ones."""
     pool, terms, missed = np.flatnonzero(schedule.free(None)), query.terms, 0.0
     shape, found, fresh = schedule.shape(query, len(pool)), dict[Steps, float](), list[float]()
     prior = 2 * schedule.prior.cycles(terms) / shapes.signed_sums(len(pool), terms)

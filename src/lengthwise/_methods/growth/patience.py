@@ -7,6 +7,7 @@ _FURTHER = 0.7  # work once growth has stalled, over the work before
 _PER_LEFT_OVER = 4  # and more for each length that is left over, over those explained, as they may be another graph
 _MEND_AFTER = 0.3  # work without progress, over the work before, until a stalled piece is taken apart
 _BEAM_SHARE = 3  # the work of the beam over all other, since one search of the beam serves every small piece
+_EARLY = 1 / 4  # of a search that counts before it is run; a new kind of seed is worth more than a broader beam
 _STRIDE = 1.25  # factor on the rank of the largest piece, which is progress enough to begin afresh
 _STEPS = 3  # promising searches that may come before the beam, for each such stride
 _HEAD_START = 3e7  # sums that the other searches have first, which is all that an easy list takes
@@ -39,8 +40,8 @@ class Patience:
         self._guessing += self._finder.work - max(since, self._shared_since)
 
     def may_guess(self, guessing: float, searching: float) -> bool:
-        """Whether so much more `guessing` leaves the beam within its share, a quarter of the way through so much `searching`."""
-        others = self._finder.work - self._shared_since - self._guessing + searching / 4
+        """Whether so much more `guessing` leaves the beam within its share, early in so much `searching`."""
+        others = self._finder.work - self._shared_since - self._guessing + _EARLY * searching
         return self._guessing + guessing < _BEAM_SHARE * (others - _HEAD_START)
 
     def should_mend(self, cost: float) -> bool:

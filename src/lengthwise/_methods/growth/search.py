@@ -104,11 +104,9 @@ class Growth:
         return self._has_stalled(query) and self._patience.should_mend(query.cost if query else 0)
 
     def _should_guess(self, query: Query | None, starting: bool) -> bool:
-        """The beam shares the time with all but the promising searches, and the cheap ones of the largest piece."""
-        leading = isinstance(query, EarQuery) and query.sure is self.answer.largest
-        if isinstance(query, EarQuery) and (query.expected > 1 or (leading and query.cost < CHEAP)):
-            if self._patience.is_brisk(query.cost) or self.schedule.outgrows_the_beam(query.sure.piece):
-                return False
+        """The beam shares the time with the other searches, but for those that it would only hold up."""
+        if isinstance(query, EarQuery) and self._is_urgent(query):
+            return False
         if starting and not self.answer:
             return False
         if (query or starting) and any(kept.piece.floppy and kept.piece.rank >= _NESTED for kept in self.answer):
@@ -116,6 +114,11 @@ class Growth:
         other = SEED_COST if starting else query.cost / query.missed if query else math.inf
         due = self._patience.may_guess(self._beam.cost, other)
         return due and not self._beam.exhausted and self._can_afford(query, self._beam.cost)
+
+    def _is_urgent(self, query: EarQuery) -> bool:
+        """A promising search is, and a cheap one of the largest piece; unless they have lately made small steps."""
+        promising = query.expected > 1 or (query.sure is self.answer.largest and query.cost < CHEAP)
+        return promising and (self._patience.is_brisk(query.cost) or self.schedule.outgrows_the_beam(query.sure.piece))
 
     def _search(self, query: Query) -> None:
         if not self._can_afford(query, query.cost):

@@ -6,7 +6,7 @@ This is the M-algorithm of sequential decoding: Anderson and Mohan (1984).
 """
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import cached_property
 from itertools import groupby, islice
@@ -19,7 +19,7 @@ from lengthwise._methods.growth.beam import requests
 from lengthwise._methods.growth.beam.catalogue import Catalogue
 from lengthwise._methods.growth.beam.likelihood import EarModel
 from lengthwise._methods.growth.beam.pairs import LONGEST_EAR
-from lengthwise._methods.growth.beam.posterior import Hypotheses
+from lengthwise._methods.growth.beam.posterior import NO_ROOT, Hypotheses
 from lengthwise._methods.growth.beam.roots import ears_towards, skeleton_of
 from lengthwise._methods.growth.beam.skeleton import Skeletons
 from lengthwise._methods.growth.beam.sweep import Sweep
@@ -34,8 +34,8 @@ __all__ = ["LARGEST_ROOT", "LONGEST_EAR", "Beam", "warm_up"]
 
 Graph = dict[int, Edge]
 
-_NARROWEST = 64  # breadth: the merit of the best hypothesis, over the least that is followed
-_PER_VERTEX = 4  # of a root, if that is more
+_NARROWEST = 8  # breadth: the merit of the best hypothesis, over the least that is followed
+_PER_VERTEX = 4  # of a root, in the least breadth, so that there is room for its ears
 _BROADEST = 2**18
 _EFFORT = 1000  # sums without progress, over the cube of the number of lengths: the searches cost about so
 _BRIEF = 1 / 20  # of all the work so far, below which a round is brief
@@ -74,11 +74,11 @@ class Beam:
         if _is_root(piece):
             self._spent = 0.0
             if stride or not self._roots or self._breadth > _BROADEST:
-                self._renew([piece] * (len(piece.vertices) <= LARGEST_ROOT))
+                self._renew()
 
-    def _renew(self, roots: Iterable[GraphPiece] = ()) -> None:
-        """Begin with a narrow beam again, as there is something new to follow. It has room for the ears of `roots`."""
-        self._breadth, self.cost = float(max([_NARROWEST, *(_PER_VERTEX * len(root.vertices) for root in roots)])), 0.0
+    def _renew(self) -> None:
+        """Begin with a narrow beam again, as there is something new to follow."""
+        self._breadth, self.cost = float(_NARROWEST), 0.0
         self._sweep: Sweep | None = None
 
     @property
@@ -97,17 +97,14 @@ class Beam:
         self._take_in_seeds()
         self._model.update(trust)
         roots = [piece for piece in pieces if _is_root(piece) and len(piece.vertices) <= LARGEST_ROOT]
-        self._roots = {piece: self._roots.get(piece) or skeleton_of(piece, self._finder) for piece in roots}
-        starts = [Hypotheses.of_root(skeleton, n) for n, skeleton in enumerate(self._roots.values())]
-        enough, graphs = 2 * max((start.rank for start in starts), default=_SMALLEST_ROOT), list[Graph]()
-        grown = defaultdict[GraphPiece, list[Graph]](list)
-        for seeds in self._cycles:
-            starts.append(seeds[free[np.maximum(seeds.skeletons.steps, ~seeds.skeletons.steps)].all(axis=1)])
+        self._breadth = max([self._breadth, *(_PER_VERTEX * len(root.vertices) for root in roots)])
         self._sweep = Sweep(self._model, self._catalogue, self._breadth, self._finder)
-        for sure in self._sweep.run(starts):
-            graphs[:0] = self._new_graphs(sure, sure.origins >= 0, 1)
-            for n in np.unique(~sure.origins[sure.origins < 0]).tolist():
-                grown[roots[n]] += self._new_graphs(sure, sure.origins == ~n, _MOST_AT_ONCE)
+        enough = 2 * max((root.rank for root in roots), default=_SMALLEST_ROOT)
+        graphs, grown = list[Graph](), defaultdict[GraphPiece, list[Graph]](list)
+        for sure in self._sweep.run(self._starts(roots, free)):
+            graphs[:0] = self._new_graphs(sure, NO_ROOT, 1)
+            for root in np.unique(sure.roots[sure.rooted]).tolist():
+                grown[roots[root]] += self._new_graphs(sure, root, _MOST_AT_ONCE)
             if graphs and sure.rank >= enough:
                 break  # it grows faster as a piece, by many ears at once
         return Harvest(graphs, {root: ears_towards(larger, root) for root, larger in grown.items()})
@@ -130,9 +127,19 @@ class Beam:
     def _model(self) -> EarModel:
         return EarModel(self._finder, self._prior, self._pool)
 
-    def _new_graphs(self, sure: Hypotheses, among: Array, most: int) -> list[Graph]:
-        """Of the best graphs `among` some, those whose lengths are offered for the first time."""
-        graphs = map(sure.skeletons.edges, np.flatnonzero(among)[:most].tolist())
+    def _starts(self, roots: list[GraphPiece], free: Array) -> Iterator[Hypotheses]:
+        self._roots = {root: self._roots.get(root) or skeleton_of(root, self._finder) for root in roots}
+        yield from (Hypotheses.of_root(skeleton, n) for n, skeleton in enumerate(self._roots.values()))
+        for seeds in self._cycles:
+            yield seeds[np.flatnonzero(free[np.maximum(seeds.skeletons.steps, ~seeds.skeletons.steps)].all(axis=1))]
+
+    def _new_graphs(self, sure: Hypotheses, root: int, most: int) -> list[Graph]:
+        """Of the smallest graphs that have grown from one `root`, those that are offered for the first time.
+
+        They have the shortest ears, and so are the surest.
+        """
+        rows = np.flatnonzero(sure.roots == root)
+        graphs = map(sure.skeletons.edges, rows[np.argsort(sure.vertices[rows], kind="stable")[:most]].tolist())
         new = {name: graph for graph in graphs if (name := self._finder.name(graph)) not in self._offered}
         self._offered.update(new)
         return list(new.values())
@@ -140,12 +147,12 @@ class Beam:
     def _take_in_seeds(self) -> None:
         fresh = dict(islice(self._seeds.odds.items(), self._taken, None))
         if len(fresh) > self._taken:
-            self._renew(self._roots)
+            self._renew()
         for _, group in groupby(sorted(fresh, key=lambda steps: (len(steps), -fresh[steps])), len):
             cycles = list(group)
             steps, odds = np.array(cycles, np.int32), np.array([fresh[steps] for steps in cycles])
             self._catalogue.add_cycles(steps, odds)
-            self._cycles.append(Hypotheses.of_seeds(steps, odds, self._taken))
+            self._cycles.append(Hypotheses.of_seeds(steps, odds))
             self._taken += len(cycles)
 
 

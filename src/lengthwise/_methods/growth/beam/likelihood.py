@@ -10,9 +10,17 @@ import numpy as np
 from lengthwise._methods.growth import shapes
 from lengthwise._methods.growth.beam.catalogue import Catalogue
 from lengthwise._methods.growth.beam.orders import LONGEST_PATH, SHIFTS, Placements, StepTable
-from lengthwise._methods.growth.beam.pairs import DISTANCE, LONGEST_EAR, Batch, EarRates, Workspace, weigh
+from lengthwise._methods.growth.beam.pairs import (
+    DISTANCE,
+    LONGEST_EAR,
+    PAIRS_PER_EAR,
+    Batch,
+    EarRates,
+    Workspace,
+    weigh,
+)
 from lengthwise._methods.growth.beam.posterior import EAR, Hypotheses
-from lengthwise._methods.growth.beam.skeleton import SITE
+from lengthwise._methods.growth.beam.skeleton import FORK, SITE
 from lengthwise._methods.growth.finder import Finder
 from lengthwise._methods.growth.kernels import Array
 from lengthwise._methods.growth.prior import RandomGraph
@@ -21,14 +29,12 @@ from lengthwise._runtime.threads import each
 
 HYPOTHESIS_COST = 3000  # sums that take as long as making a small skeleton and going through its sites
 
-_SITE_COST = 15  # and as listing one site
 _PAIR_COST = 11  # and as looking up a pair of them
-_EAR_COST = 200  # and as weighing an ear
+_FEWEST_PAIRS = 2**16  # that repay a thread
 _JOB = 2**11  # vertices in the skeletons that one thread takes at a time
 _MOST_SITES = 2**12
 _MOST_ASKED = 2**19  # distances in one job, of which one skeleton may have half
 _ASKED_BYTES = 2000  # of the memory limit, for each of those in all the threads, and for the ears among them
-_PER_EAR = 16  # distances that there is room for, for each ear; with more ears there are plenty to choose from
 _RESISTANCE = 2.5  # lengths whose errors add up to about that of a distance, which has several paths to rest on
 
 
@@ -42,6 +48,7 @@ class EarModel:
         both_ways = (finder.keys, -finder.keys), (rises, -rises), (variances, variances)
         self._steps = StepTable(*(np.append(up, down[::-1]) for up, down in both_ways))
         self._variance = _RESISTANCE * float(np.median(variances)) + finder.in_keys(1) ** 2 / (2 * math.pi)
+        self._room = min(_MOST_ASKED, max(finder.budget.memory // _ASKED_BYTES, 1 << LONGEST_PATH))
         self._idle: list[Workspace] = []  # one for each thread that has been at work
         self.update(1)
 
@@ -58,34 +65,35 @@ class EarModel:
         firsts = np.flatnonzero(np.diff(np.cumsum(hypotheses.vertices) // _JOB, prepend=-1)).tolist()
         jobs = deque(pairwise([*firsts, len(hypotheses)]))
 
-        def run(job: tuple[int, int]) -> tuple[Array, Array, int, float]:
+        def run(job: tuple[int, int, int]) -> tuple[Array, Array, int, int]:
             try:
                 room = self._idle.pop()
             except IndexError:
                 room = self._workspace()
-            done, ears, asked, sites, pairs = weigh(batch, *job, catalogue.distances, sums, room)
+            done, ears, asked, work = weigh(batch, *job, catalogue.distances, sums, room)
             found = room.ears[:ears].copy(), room.asked[:asked].copy()
             self._idle.append(room)
-            return *found, done, _SITE_COST * sites + _PAIR_COST * pairs + _EAR_COST * ears
+            return *found, done, work
 
-        while jobs and self._finder.work < stop:
-            lot = [jobs.popleft() for _ in range(min(len(jobs), MAX_THREADS))]
-            ears, asked, done, costs = zip(*each(run, lot, self._finder.budget), strict=True)
+        while jobs and (pairs := math.ceil((stop - self._finder.work) / _PAIR_COST)) > 0:
+            lot = [jobs.popleft() for _ in range(min(len(jobs), MAX_THREADS, 1 + pairs // _FEWEST_PAIRS))]
+            most = min(pairs // len(lot), self._room // 2)
+            ears, asked, done, work = zip(*each(run, [(*job, most) for job in lot], self._finder.budget), strict=True)
             jobs.extendleft(reversed([(row, end) for row, (_, end) in zip(done, lot, strict=True) if row < end]))
-            self._finder.work += sum(costs)
+            self._finder.work += _PAIR_COST * sum(work)
             for distances in asked:
                 catalogue.ask(distances)
             yield _with_totals(np.concatenate(ears), batch)
 
     def _batch(self, hypotheses: Hypotheses, interests: Array) -> Batch:
         skeletons = hypotheses.skeletons
-        by_degree = np.array([0, *self._prior.free_ends(range(1, int(skeletons.degrees.max(initial=2)) + 1))])
+        by_degree = np.array([0.0, *self._prior.free_ends(range(1, int(skeletons.degrees.max(initial=2)) + 1))])
         sizes, size_of = np.unique(skeletons.sizes(), return_inverse=True)
         free_ends, leading = by_degree[skeletons.degrees], hypotheses.unconfirmed["path"].copy()
         np.copyto(leading, leading.max(axis=1, keepdims=True), where=interests["focused"][:, None] & (leading == 0))
         if hypotheses.rank == 1:  # its one fork stands for any vertex, and every distance around it is one from there
             free_ends *= sizes[size_of, None] / 2
-            leading[:] = -1
+            leading[:] = FORK
         by_terms = np.array([self._rates_beside(size) for size in sizes.tolist()]).reshape(-1, 2, LONGEST_EAR + 1)
         rates = EarRates(by_terms[size_of, 0], by_terms[size_of, 1], self._variance, self._steps)
         return Batch(skeletons, free_ends, float(by_degree[2]), leading, interests, rates, np.zeros(len(hypotheses)))
@@ -105,11 +113,10 @@ class EarModel:
         return self._rates[used]
 
     def _workspace(self) -> Workspace:
-        asked = min(_MOST_ASKED, max(self._finder.budget.memory // _ASKED_BYTES, 1 << LONGEST_PATH))
-        by_site, by_subset = np.empty((_MOST_SITES, SHIFTS)), np.empty((3, 1 << LONGEST_PATH, SHIFTS))
-        span = Placements(*np.empty((2, SHIFTS)), by_site, *by_subset)
+        by_subset = [(1 << LONGEST_PATH, SHIFTS)] * 3
+        span = Placements(*map(np.empty, [(SHIFTS,), (SHIFTS,), (_MOST_SITES, SHIFTS), *by_subset]))
         used, pairs = np.zeros(len(self._steps.keys), bool), np.empty((2 * _MOST_SITES, 2), np.int32)
-        found = np.zeros(asked // _PER_EAR, EAR), np.zeros(asked, DISTANCE)
+        found = np.zeros(self._room // PAIRS_PER_EAR, EAR), np.zeros(self._room, DISTANCE)
         return Workspace(np.empty(_MOST_SITES, SITE), span, used, pairs, *found)
 
 

@@ -11,10 +11,11 @@ from lengthwise._methods.growth.kernels import GOLDEN, Array
 from lengthwise._runtime.compiled import array_kernel, inlined_kernel, prefetch
 
 LONGEST_EAR = 6  # lengths; in a list that has doubtful ears, a longer one is nearly always chance
+PAIRS_PER_EAR = 16  # that take as long to look up as an ear takes to weigh; listing a site takes as long as one
 CERTAIN = 255  # a probability of one, in a byte
 
-# `grade` stands for the most worth that a pair of sites has put on the distance. `shortest` is the fewest terms of a sum
-# found there, or more than `LONGEST_EAR` for none, or 0 before any search. `covered` is the share searched, by terms.
+# `grade` stands for the most worth that a pair of sites has put on the distance. `shortest` is the fewest terms of a
+# sum found there, or more than `LONGEST_EAR` for none, or 0 before a search. `covered` is the share searched, by terms.
 DISTANCE = np.dtype(
     [("key", np.uint64), ("grade", np.uint8), ("shortest", np.uint8), ("covered", np.uint8, LONGEST_EAR)]
 )
@@ -24,6 +25,7 @@ _TO_GRADE, _LOWEST_GRADE = 21, 4 * (127 - 48)
 WORTH_BY_GRADE = ((2 * (np.arange(256, dtype=np.int32) + _LOWEST_GRADE) + 1) << (_TO_GRADE - 1)).view(np.float32)
 
 # What is of use to one hypothesis: the worth of a pair of sites of weight one, and the least of a pair and of an ear.
+# If it is `focused`, only the ears that meet an unconfirmed one.
 INTEREST = np.dtype([("merit", float), ("weight", float), ("odds", float), ("focused", bool)], align=True)
 
 _AT_ONCE = 256  # pairs whose slots are loaded together; they fit the first-level cache
@@ -87,15 +89,14 @@ class Workspace(NamedTuple):
 
 
 @array_kernel
-def weigh(batch: Batch, first: int, stop: int, distances: Distances, sums: KnownSums,
-          room: Workspace) -> tuple[int, int, int, int, int]:  # fmt: skip
-    """For the skeletons from row `first`, list the distances that they ask more of than others have, and their ears.
+def weigh(batch: Batch, first: int, stop: int, most: int, distances: Distances, sums: KnownSums,
+          room: Workspace) -> tuple[int, int, int, int]:  # fmt: skip
+    """For the skeletons from row `first`, list their ears, and the distances that they ask more of than others have.
 
-    It stops early when half the room may be used. Return the next row, and the counts of ears, of distances, of sites
-    and of pairs.
+    It stops after `most` work, which is counted in pairs. Return the next row, the two counts, and the work.
     """
-    row, ears, asked, sites, pairs = first, np.int64(0), np.int64(0), 0, 0
-    while row < stop and 2 * ears < len(room.ears) and 2 * pairs < len(room.asked):
+    row, ears, asked, work = first, np.int64(0), np.int64(0), 0
+    while row < stop and work + PAIRS_PER_EAR * ears < most:
         count = list_sites(batch.skeletons, row, batch.free_ends[row], batch.loose, batch.rates.steps, room.span,
                            room.sites)  # fmt: skip
         heaviest, one = _mark_leading(room.sites[:count], batch.leading[row]), np.int64(0)
@@ -103,10 +104,10 @@ def weigh(batch: Batch, first: int, stop: int, distances: Distances, sums: Known
         while one < count:
             one, listed = _list_pairs(room.sites[:count], one, batch.interests[row].weight, heaviest, room.pairs)
             ears, asked = _look_up(batch, row, listed, distances, sums, room, ears, asked)
-            pairs += listed
+            work += listed
         _mark_used(batch.skeletons, row, room.used, np.bool_(False))
-        row, sites = row + 1, sites + count
-    return row, int(ears), int(asked), sites, pairs
+        row, work = row + 1, work + count
+    return row, int(ears), int(asked), int(work + PAIRS_PER_EAR * ears)
 
 
 @inlined_kernel

@@ -10,6 +10,7 @@ from lengthwise._methods.growth.beam.skeleton import SITE, Skeletons
 from lengthwise._methods.growth.kernels import Array
 from lengthwise._methods.growth.prior import SURE, probability
 
+NO_ROOT = -1
 MOST_UNCONFIRMED = 2  # ears that no later one meets; a pair of sites lies on two, so more would bring no new pair
 
 # An ear of the hypothesis `parent`, between two of its `sites`, along the known sum in `row`. If the skeleton is true,
@@ -44,46 +45,53 @@ class Hypotheses:
     rank: int
     skeletons: Skeletons
     beliefs: Array
-    origins: Array  # the number of the seed that each has grown from, or ~ that of the sure piece, its root
+    roots: Array  # the number of the sure piece that each has grown from, or `NO_ROOT` if it has from a seed
     unconfirmed: Array  # a row of `MOST_UNCONFIRMED` for each
 
     @staticmethod
-    def of_seeds(steps: Array, odds: Array, first: int) -> "Hypotheses":
-        """The cycles that take these rows of steps, with their odds. They are numbered from `first`."""
+    def of_seeds(steps: Array, odds: Array) -> "Hypotheses":
+        """The cycles that take these rows of steps, with their odds."""
         beliefs, unconfirmed = odds / (1 + odds), np.full((len(odds), MOST_UNCONFIRMED), _NONE)
         unconfirmed["path"][odds < SURE, 0], unconfirmed["belief"][odds < SURE, 0] = 1, beliefs[odds < SURE]
-        return Hypotheses(1, Skeletons.of_cycles(steps), beliefs, first + np.arange(len(odds)), unconfirmed)
+        return Hypotheses(1, Skeletons.of_cycles(steps), beliefs, np.full(len(odds), NO_ROOT), unconfirmed)
 
     @staticmethod
     def of_root(skeleton: Skeletons, root: int) -> "Hypotheses":
         """The one skeleton of a sure piece."""
         rank = int(skeleton.degrees.sum()) // 2 - skeleton.degrees.size + 1
-        return Hypotheses(rank, skeleton, np.ones(1), np.array([~root]), np.full((1, MOST_UNCONFIRMED), _NONE))
+        return Hypotheses(rank, skeleton, np.ones(1), np.array([root]), np.full((1, MOST_UNCONFIRMED), _NONE))
 
     @staticmethod
     def joined(batches: Sequence["Hypotheses"]) -> "Hypotheses":
         """One batch after another, all of one rank."""
         if len(batches) == 1:
             return batches[0]
-        rest = zip(*((batch.beliefs, batch.origins, batch.unconfirmed) for batch in batches), strict=True)
+        rest = zip(*((batch.beliefs, batch.roots, batch.unconfirmed) for batch in batches), strict=True)
         return Hypotheses(batches[0].rank, Skeletons.joined(x.skeletons for x in batches), *map(np.concatenate, rest))
 
     def __len__(self) -> int:
         return len(self.beliefs)
 
     def __getitem__(self, rows: Array) -> "Hypotheses":
-        rest = self.beliefs[rows], self.origins[rows], self.unconfirmed[rows]
+        rest = self.beliefs[rows], self.roots[rows], self.unconfirmed[rows]
         return Hypotheses(self.rank, self.skeletons.at(rows), *rest)
 
     @cached_property
     def vertices(self) -> Array:
         """How many each has, forks or not."""
-        return self.skeletons.sizes() - self.rank + 1
+        vertices: Array = self.skeletons.sizes() - self.rank + 1
+        return vertices
+
+    @property
+    def rooted(self) -> Array:
+        """Whether each has grown from a sure piece."""
+        rooted: Array = self.roots != NO_ROOT
+        return rooted
 
     @property
     def confirmed(self) -> Array:
         """Whether every ear of each is sure."""
-        confirmed: Array = ~self.unconfirmed["path"].any(axis=1)
+        confirmed: Array = self.unconfirmed["path"].max(axis=1) == 0
         return confirmed
 
     def met_by(self, ears: Array) -> Array:
@@ -103,4 +111,4 @@ class Hypotheses:
         rows = np.flatnonzero(whole < probability(SURE))
         places = rows, unconfirmed["path"][rows].argmin(axis=1)
         unconfirmed["path"][places], unconfirmed["belief"][places] = skeletons.paths[rows, 0], whole[rows]
-        return Hypotheses(self.rank + 1, skeletons, ears["belief"].copy(), self.origins[ears["parent"]], unconfirmed)
+        return Hypotheses(self.rank + 1, skeletons, ears["belief"].copy(), self.roots[ears["parent"]], unconfirmed)

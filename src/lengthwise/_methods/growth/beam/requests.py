@@ -20,7 +20,7 @@ from lengthwise._methods.growth.prior import RandomGraph
 _WORTH = 1.2e5  # sums that may be spent to find a true ear of a hypothesis of the least merit
 _MOST_COST = 1e6  # sums that one search may cost, over the breadth: the rest of its distances wait for a later round
 _OVERHEAD = 3  # times the cost for the fewest distances, which a search may have once it can afford that
-_FEWEST = 16
+_FEWEST = 16  # distances, which cost little more than one
 _GRADES = 2  # for each halving of the gain, in which the distances are ranked
 _EXHAUSTED = 0.02  # probability of having missed an ear, at which a distance is not searched again
 _DISTANCE_COST = 30  # sums that take as long as keeping a distance

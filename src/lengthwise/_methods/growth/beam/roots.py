@@ -35,7 +35,7 @@ def ears_towards(graphs: Iterable[Mapping[int, Edge]], piece: GraphPiece) -> lis
 
     A graph that shares a new length with an earlier one is left out, as together they have cycles that neither knows.
     """
-    ears, taken = [], set[int]()
+    ears, taken = list[Ear](), set[int]()
     for graph in graphs:
         if taken.isdisjoint(new := graph.keys() - piece.edges.keys()):
             taken |= new

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from typing import TypeVar
 
 import numpy as np
 
@@ -14,60 +13,59 @@ from lengthwise._methods.growth.finder import Finder
 from lengthwise._methods.growth.kernels import GOLDEN, Array
 from lengthwise._methods.growth.prior import SURE
 
-Value = TypeVar("Value", float, Array)
-
 _CYCLE = 8  # vertices of a sure skeleton that has a merit of one
-_PER_RANK = 12.0  # times the breadth, in hypotheses of that size, that one rank may cost
-_DEEP = 6.0  # ears after which half of that will do: a true skeleton so large soon stands out
-_LIGHTER = 10.0  # factor below the least merit, down to which a pair of sites is asked for: it costs far less
-_LIKELIER = 4.0  # factor below the least merit, down to which an ear is weighed: it makes the skeleton larger
-_ENOUGH = 5.0
-_PAIRED = 15.0
+_PER_RANK = 12  # times the breadth, in hypotheses of that size, that one rank may cost
+_DEEP = 6  # ears after which half of that will do: a true skeleton so large soon stands out
+_LIGHTER = 10  # factor below the least merit, down to which a pair of sites is asked for: it costs far less
+_LIKELIER = 4  # factor below the least merit, down to which an ear is weighed: it makes the skeleton larger
+_CROWDED = 5  # times the load of the seeds, at which the merits in one rank are halved
+_PAIRED = (
+    15  # squared vertices, for each hypothesis that a rank may cost: to list all their pairs takes a quarter of it
+)
 _LIKELY = 0.5  # belief in a hypothesis with sure ears, from which it is handed on
 _VERTEX_COST = 60  # sums that take as long as making a skeleton, for each vertex
 _VERTEX_BYTES = 1000  # of the memory limit, for each vertex in one rank
 _RANK_COST = 150_000  # sums that take as long as setting up one rank
 
 
-def merit(belief: Value, vertices: Value) -> Value:
-    """A hypothesis's claim on the time. A larger skeleton has more ears, and is nearer to growing by itself.
-
-    A higher power of its size would suit dense graphs, but in sparse ones it favours chains of long chance ears.
-    """
-    return belief * vertices / _CYCLE
+def merit(beliefs: Array, vertices: Array) -> Array:
+    """A hypothesis's claim on the time. A larger skeleton has more ears, and is nearer to growing by itself."""
+    merits: Array = beliefs * vertices / _CYCLE
+    return merits
 
 
 class Sweep:
     """A pass that follows the hypotheses whose merit is within a factor `breadth` of the best.
 
     Attributes:
+        breadth: As given.
         least: The least merit that is followed, by the best of the starts.
     """
 
     def __init__(self, model: EarModel, catalogue: Catalogue, breadth: float, finder: Finder) -> None:
         self._model, self._catalogue, self._sums = model, catalogue, catalogue.sums()
-        self.breadth, self._finder, self.least = breadth, finder, merit(1.0, _CYCLE / 2) / breadth
+        self.breadth, self._finder, self.least = breadth, finder, 1 / (2 * breadth)
         self._as_seed = catalogue.cycle_odds
         self._elsewhere = self._as_seed.copy()  # for each sum, its best odds in a hypothesis of lower rank
 
     def run(self, starts: Iterable[Hypotheses]) -> Iterator[Hypotheses]:
-        """For each rank in turn, the likely hypotheses that it has made of sure ears, the best first."""
+        """For each rank in turn, the likely hypotheses that it has made of sure ears."""
         waiting = defaultdict(list)
         for start in filter(len, starts):
             waiting[start.rank].append(start)
             self.least = max(self.least, merit(start.beliefs, start.vertices).max() / self.breadth)
-        first_ranks, usual = set(waiting), _ENOUGH * sum(map(_load, waiting.get(1, ()))) + 1
+        first_ranks, crowded = set(waiting), _CROWDED * sum(map(_load, waiting.get(1, ()))) + 1
         while waiting:
             rank = min(waiting)
             depth = rank - max(first for first in first_ranks if first <= rank)
             size = _PER_RANK * self.breadth / (1 + (depth / _DEEP) ** 2)
             hypotheses = Hypotheses.joined(waiting.pop(rank))
-            shares = np.where(hypotheses.origins < 0, 1, 1 / (1 + _load(hypotheses) / usual))
+            shares = np.where(hypotheses.rooted, 1, 1 / (1 + _load(hypotheses) / crowded))
             rows = self._best(shares * hypotheses.beliefs, hypotheses.vertices, size)
             hypotheses, shares = hypotheses[rows], shares[rows]
             if grown := self._grow(hypotheses, shares, self._ears(hypotheses, shares, size), size):
                 sure = grown.confirmed & (grown.beliefs >= _LIKELY)
-                waiting[rank + 1].append(grown[~sure | (grown.origins >= 0)])  # the piece of a root takes them at once
+                waiting[rank + 1].append(grown[~(sure & grown.rooted)])  # the piece of a root takes them at once
                 yield grown[sure]
 
     def _best(self, beliefs: Array, vertices: Array, size: float) -> Array:
@@ -79,13 +77,13 @@ class Sweep:
         return rows[: np.searchsorted(np.cumsum(vertices[rows]), room) + 1]
 
     def _ears(self, hypotheses: Hypotheses, shares: Array, size: float) -> Array:
-        """The ears of the hypotheses that are worth following, as far as the work allows."""
+        """The ears that are worth following, as far as the work allows. Each hypothesis has a share of its merit."""
         interests = np.empty(len(hypotheses), INTEREST)
         interests["merit"] = merit(shares * hypotheses.beliefs, hypotheses.vertices)
-        share = np.maximum(self.least / interests["merit"], 1 / self.breadth)
-        interests["weight"], interests["odds"] = share / _LIGHTER, share / _LIKELIER
-        rooted = (hypotheses.origins < 0) & ~hypotheses.confirmed
-        interests["focused"] = rooted & (np.cumsum(rooted * hypotheses.vertices**2) > _PAIRED * size)
+        faintest = np.maximum(self.least / interests["merit"], 1 / self.breadth)
+        interests["weight"], interests["odds"] = faintest / _LIGHTER, faintest / _LIKELIER
+        offshoots = hypotheses.rooted & ~hypotheses.confirmed  # only the best are paired with the root's other ears
+        interests["focused"] = offshoots & (np.cumsum(offshoots * hypotheses.vertices**2) > _PAIRED * size)
         self._finder.work += _RANK_COST
         stop, kept, elsewhere = self._finder.work + size * HYPOTHESIS_COST, [np.zeros(0, EAR)], self._elsewhere.copy()
         for ears in self._model.ears(hypotheses, interests, self._catalogue, stop):
@@ -119,10 +117,13 @@ class Sweep:
 
 
 def _load(hypotheses: Hypotheses) -> float:
-    """About the worth of all the pairs of sites of those that have grown from seeds."""
-    return float(
-        (merit(hypotheses.beliefs, hypotheses.vertices) * hypotheses.vertices**2)[hypotheses.origins >= 0].sum()
-    )
+    """About the worth of all the pairs of sites of those that have grown from seeds.
+
+    If it is great, they are variants of a few large skeletons, which would draw all the searches to themselves. Yet one
+    true variant is enough, and if there were many, some would be sure by now.
+    """
+    loads = merit(hypotheses.beliefs, hypotheses.vertices) * hypotheses.vertices**2
+    return float(loads[~hypotheses.rooted].sum())
 
 
 def _needed(hypotheses: Hypotheses, ears: Array) -> Array:
@@ -130,7 +131,7 @@ def _needed(hypotheses: Hypotheses, ears: Array) -> Array:
 
     The sure ears of a root are not for the hypotheses that grow from it, since its piece is about to take them.
     """
-    odds, parents, rooted = ears["odds"], ears["parent"], hypotheses.origins[ears["parent"]] < 0
+    odds, parents, rooted = ears["odds"], ears["parent"], hypotheses.rooted[ears["parent"]]
     sure = odds >= SURE * (1 + ears["anywhere"] - odds)
     of_root = sure & rooted & ~hypotheses.met_by(ears).any(axis=1)
     rows = np.flatnonzero(sure & ~of_root)
