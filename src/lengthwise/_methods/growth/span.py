@@ -25,7 +25,7 @@ class Span:
         shares = np.array([x / longest for x in lengths]) / (1 + 1 / math.sqrt(m))  # the longest falls so far short
         misfit = np.abs(1 - (1 - shares) ** 2 - (np.arange(m) + 1 / 2) / m).max()
         even = m >= _FEWEST and misfit * math.sqrt(m) < _EVEN
-        self.width = longest + 2 * longest // math.isqrt(m) if even else 0
+        self.width = longest + 3 * longest // (2 * math.isqrt(m)) if even else 0
 
     def reweighted(self, fixed: Sequence[int], loose: Sequence[int], weights: Array, vertices: int) -> Array:
         """The `weights` of the `loose` sites of so many `vertices`, given that these and the `fixed` ones lie inside.

@@ -22,7 +22,7 @@ _CROWDED = 5  # times the load of the seeds, at which the merits in one rank are
 _PAIRED = (
     15  # squared vertices, for each hypothesis that a rank may cost: to list all their pairs takes a quarter of it
 )
-_LIKELY = 0.5  # belief in a hypothesis with sure ears, from which it is handed on
+_LIKELY = 0.99  # belief in a hypothesis with sure ears, from which it is handed on; with less, they have rivals
 _VERTEX_COST = 60  # sums that take as long as making a skeleton, for each vertex
 _VERTEX_BYTES = 1000  # of the memory limit, for each vertex in one rank
 _RANK_COST = 150_000  # sums that take as long as setting up one rank
