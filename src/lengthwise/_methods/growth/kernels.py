@@ -2,7 +2,7 @@
 
 A key is a number modulo 2⁶⁴. A `Side` is every sum of an entry of an outer list and an entry of an inner list. One
 side is stored and marked in a filter, and the other is sifted through it. The few suspects that pass are marked in a
-second filter, which screens the stored sums in turn. Only what is left of both is compared key by key.
+second filter, which screens the stored sums in turn, and those the suspects. Only what is left is compared key by key.
 """
 
 from typing import Any, NamedTuple

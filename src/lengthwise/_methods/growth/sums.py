@@ -25,6 +25,7 @@ _THREADED = 2**20  # sums in a search that repay starting threads
 _SPARE = 2**13  # rows in a table beyond twice the expected number, since small slices are uneven
 _CACHED_WORDS = 2**16  # a filter that fits the cache anyway may as well be sparse
 _SCATTERED = 16  # inner entries for each outer one, beyond which the processor does not prefetch the runs by itself
+_FEWER = 4  # times fewer stored sums left than suspects, at which it pays to screen the suspects by them
 _FACTORS = (0x9E3779B9, 0x6A09E667)  # for two unrelated filters: the digits of φ and √2
 _NO_LENGTH = np.iinfo(np.int32).max
 
@@ -146,9 +147,12 @@ class MeetInTheMiddle:
                 resume = probing.stop
             else:
                 suspected, resume = kernels.sift(self._probing, probing, seen, room.hits, room.suspects)
-            few, probing = room.empty_filter(1, suspected), probing._replace(first=resume)
-            kernels.screen(room.suspects, suspected, few, True, False, room.hits, room.suspects)
-            kept = kernels.screen(room.stored, size, few, False, True, room.hits, room.kept)
+            kept, probing = (
+                room.like(room.suspects, suspected, room.stored, size, room.kept),
+                probing._replace(first=resume),
+            )
+            if _FEWER * kept < suspected:
+                suspected = room.like(room.kept, kept, room.suspects, suspected, room.suspects)
             count, pairs = kernels.match(
                 self._stored, room.kept.origins[:kept], self._probing, room.suspects.origins[:suspected], tolerance,
                 to_bucket, same, room.heads[: 2 << suspected.bit_length()], room.links, room.found, count,
@@ -185,6 +189,12 @@ class _SliceBuffers:
         self.hits = kernels.Hits(np.empty(capacity // LANES + 1, np.uint64), np.empty(capacity // LANES + 1, np.uint8))
         self.found = np.empty((MAX_MATCHES, columns), np.int32)
         self._words = np.empty((len(_FACTORS), max(1 << capacity.bit_length(), _CACHED_WORDS)), np.uint32)
+
+    def like(self, few: kernels.Listing, count: int, many: kernels.Listing, size: int, into: kernels.Listing) -> int:
+        """List those of `size` sums among `many` that may match one of `count` among a `few`, and count them."""
+        marked = self.empty_filter(1, count)
+        kernels.screen(few, count, marked, True, False, self.hits, few)
+        return kernels.screen(many, size, marked, False, True, self.hits, into)
 
     def empty_filter(self, which: int, keys: int) -> kernels.Filter:
         """The first or the second, with 16 bits or more for each of so many keys."""
