@@ -111,6 +111,10 @@ class Finder:
         """A bound on the error of the distance between two sites, unless an outlier of noise lies on the way."""
         return 2 * min(max(site.slack for site in sites), len(self.keys) * self.noise)
 
+    def usual_bound(self, terms: int) -> int:
+        """About the gap within which a true ear of `terms` lengths fits, since its errors partly cancel."""
+        return terms * self.noise // 2 + self.noise
+
     def chance(self, sums: float, terms: int, bound: int | None = None) -> float:
         """How many of so many `sums` of `terms` lengths would fall within `bound` of a given distance by chance.
 

@@ -179,7 +179,7 @@ class Schedule:
             self.too_large = True
             return False
         query.cost = shape.cost + CALL_COST + EAR_COST * chance
-        if sure and self._is_for_the_beam(sure, query, odds):
+        if sure and self._is_for_the_beam(sure, query, ratio * query.expected / (chance * query.missed)):
             self._deepen(query)
             return False
         if sure:
@@ -215,7 +215,7 @@ class Schedule:
 
     def _is_for_the_beam(self, sure: SurePiece, query: Query, odds: float) -> bool:
         """The beam has the sites of a small piece too, and shares a costly search among all its hypotheses."""
-        fruitful = odds >= SURE and query.expected > 1 + _BATCH * sure.piece.rank
+        fruitful = _BEST_FIT * odds >= SURE and query.expected > 1 + _BATCH * sure.piece.rank
         if fruitful or query.terms > LONGEST_EAR or sure.piece.floppy or self.outgrows_the_beam(sure.piece):
             return False
         return query.cost > max(SEED_COST, CHEAP / max(len(self.answer), 1))  # each piece would want one like it

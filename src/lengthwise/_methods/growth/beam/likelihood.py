@@ -23,7 +23,7 @@ from lengthwise._methods.growth.beam.posterior import EAR, Hypotheses
 from lengthwise._methods.growth.beam.skeleton import FORK, SITE
 from lengthwise._methods.growth.finder import Finder
 from lengthwise._methods.growth.kernels import Array
-from lengthwise._methods.growth.prior import RandomGraph
+from lengthwise._methods.growth.prior import RandomGraph, probability
 from lengthwise._methods.growth.shapes import MAX_THREADS
 from lengthwise._runtime.threads import each
 
@@ -55,6 +55,15 @@ class EarModel:
     def update(self, trust: float) -> None:
         """Take in what the searches have lately shown, with the factor `trust` that they put on the prior."""
         self._trust, self._rates = trust, dict[int, Array]()
+
+    def critical_size(self) -> float:
+        """The vertices from which a skeleton grows by itself: each new one brings another, on an ear that is likely."""
+        finder, [loose], brought = self._finder, self._prior.free_ends([2]), 0.0
+        for terms in range(2, LONGEST_EAR + 1):
+            true = self._trust * loose**2 * self._prior.paths(terms, self._pool)
+            chance = finder.chance(shapes.signed_sums(self._pool, terms), terms, finder.usual_bound(terms))
+            brought += (terms - 1) * true * probability(true / chance)
+        return 1 / max(brought, 1 / self._pool)
 
     def ears(self, hypotheses: Hypotheses, interests: Array, catalogue: Catalogue, stop: float) -> Iterator[Array]:
         """The known ears of one lot of `hypotheses` after another, until the work passes `stop`.
