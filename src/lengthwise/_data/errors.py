@@ -26,3 +26,7 @@ class Refusal(Exception):
 
 class OutOfTime(Refusal):
     """The deadline passed."""
+
+
+class StillCompiling(OutOfTime):
+    """It passed during a wait for some kernels, so the same limit may do the next time."""

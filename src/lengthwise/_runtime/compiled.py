@@ -22,7 +22,7 @@ from llvmlite import ir
 from numba.core import event, types
 from numba.extending import intrinsic
 
-from lengthwise._data.errors import OutOfTime
+from lengthwise._data.errors import StillCompiling
 from lengthwise._runtime.budget import Budget
 from lengthwise._runtime.child import python_command
 from lengthwise._runtime.threads import POLL_SECONDS, background
@@ -109,7 +109,7 @@ def prepare(warm_up: WarmUp | tuple[WarmUp, ...], budget: Budget) -> None:
     while not compilation.done():
         if not budget.remaining:
             _second_process(parts)
-            raise OutOfTime("Ran out of time while compiling, which happens only once; try again.")
+            raise StillCompiling("Ran out of time while compiling, which happens only once; try again.")
         if _watch.compiled > before and min(len(parts), budget.threads) > 1 and (pipe := _second_process(parts)):
             pipe.close()
         wait([compilation], POLL_SECONDS)

@@ -19,6 +19,7 @@ from lengthwise._methods.growth.beam.pairs import INTEREST, WORTH_BY_GRADE, weig
 from lengthwise._methods.growth.beam.posterior import EAR, Hypotheses, with_ear
 from lengthwise._methods.growth.beam.roots import skeleton_of
 from lengthwise._methods.growth.beam.skeleton import FORK, Path, Skeletons
+from lengthwise._methods.growth.beam.sweep import merit
 from lengthwise._methods.growth.ears import with_ears
 from lengthwise._methods.growth.finder import Finder
 from lengthwise._methods.growth.piece import lengths_of, piece_of
@@ -191,6 +192,25 @@ def test_an_ear_bears_out_a_skeleton_unless_it_is_as_likely_without_it():
     assert with_ear(0.1, ear(odds=1e6, support=-2), 1e6)[1] < 0.02
 
 
+def test_the_critical_size_is_where_a_new_vertex_brings_one_more():
+    """With these bits an ear of three lengths is nearly sure, and one of four is chance."""
+    graph, prior, rng = nx.random_regular_graph(10, 2000, seed=0), RandomGraph(), random.Random(0)
+    prior.branching = 9
+    critical = EarModel(Planted(graph, 47).finder, prior, 10_000).critical_size()
+    brought = 0
+    for _ in range(1000):  # pairs of vertices, each without the two edges that a skeleton would have
+        ends = rng.sample(range(2000), 2)
+        near, far = (set(list(graph[end])[2:]) for end in ends)
+        brought += len(near & far) + 2 * sum(len(graph[v].keys() & far) for v in near)
+    assert critical == pytest.approx(1000 / brought, rel=0.25)
+
+
+def test_merit_rises_steeply_up_to_the_critical_size_and_then_in_proportion():
+    small, twice_small, large, twice_large = merit(np.ones(4), np.array([4, 8, 30, 60]), 17)
+    assert (twice_small / small, twice_large / large) == pytest.approx((8, 2))
+    assert merit(np.array([0.5, 0.5]), np.array([8, 16]), 3) == pytest.approx([0.5, 1])
+
+
 def test_an_ear_confirms_only_the_ears_that_it_meets():
     first = grown(Hypotheses.of_root(THETA, 0), (FORK, 0), (FORK, 1), [6, 7], 1)
     both = grown(first, (FORK, 0), (FORK, 1), [8, 9], 1)
@@ -204,8 +224,8 @@ def test_an_ear_confirms_only_the_ears_that_it_meets():
 def test_a_distance_keeps_the_most_that_has_been_put_on_it():
     planted = Planted(nx.cycle_graph(3), 53)
     cycle, catalogue = planted.cycle(range(3)), Catalogue(planted.finder, {})
-    for merit in 1e-6, 1e-3, 1e-5:
-        list(planted.model.ears(cycle, np.array([(merit, 1e-9, 0.0, False)], INTEREST), catalogue, 1e9))
+    for worth in 1e-6, 1e-3, 1e-5:
+        list(planted.model.ears(cycle, np.array([(worth, 1e-9, 0.0, False)], INTEREST), catalogue, 1e9))
     with catalogue.requests() as distances:
         assert WORTH_BY_GRADE[distances["grade"]] == pytest.approx([1e-3 / 2] * 3, rel=0.5)
     with catalogue.requests() as distances:

@@ -8,8 +8,8 @@ import pytest
 from planted import recovered
 
 from lengthwise import reconstruct, simulate, verify
-from lengthwise._data.errors import OutOfTime, Refusal
-from lengthwise._methods.growth import propose
+from lengthwise._data.errors import OutOfTime, Refusal, StillCompiling
+from lengthwise._methods.growth import beam, propose, search, sums
 from lengthwise._runtime.budget import Budget
 from lengthwise._solve.intake import measure
 
@@ -130,7 +130,8 @@ def test_threads_do_not_change_the_answer():
 
 def test_tables_stay_within_the_memory_limit():
     measurements = measure(simulate(regular(3, 64), 53, noise=1).lengths, noise=1)[0]
-    grow(simulate(nx.complete_graph(4), 40))  # so that loading the kernels is not counted
+    sums.warm_up()  # so that loading the kernels is not counted
+    beam.warm_up()
     tracemalloc.start()
     try:
         proposal = propose(measurements, Budget(memory=10_000_000))
@@ -169,3 +170,12 @@ def test_a_search_cut_short_keeps_its_pieces_and_says_how_far_it_came():
     with pytest.raises(OutOfTime, match=r"^Ran out of time with \d+ points .* about \d+ s"):
         propose(measure(simulate(regular(3, 60), 53, noise=1).lengths, noise=1)[0], budget)
     assert any(budget.kept.edges)
+
+
+def test_only_a_hard_list_waits_for_the_kernels_of_the_beam_and_it_says_so(monkeypatch):
+    def unfinished(warm_up, budget):
+        raise StillCompiling("Ran out of time while compiling.")
+
+    monkeypatch.setattr(search, "prepare", unfinished)
+    assert grow(simulate(regular(6, 100), 53, noise=1)).status == "solved"
+    assert "time while compiling" in grow(simulate(regular(3, 100), 41, noise=1)).reason

@@ -5,7 +5,7 @@ The manual's page on growth has the mathematics and a map of these modules. The 
 
 import time
 
-from lengthwise._data.errors import OutOfTime, Refusal
+from lengthwise._data.errors import OutOfTime, Refusal, StillCompiling
 from lengthwise._data.measurements import Measurements
 from lengthwise._data.proposal import Proposal
 from lengthwise._runtime.budget import Budget
@@ -13,18 +13,19 @@ from lengthwise._runtime.budget import Budget
 
 def propose(measurements: Measurements, budget: Budget) -> Proposal:
     """Every 2-connected piece of the graph that can be grown from a short cycle."""
-    from lengthwise._methods.growth import beam, reasons, sums
+    from lengthwise._methods.growth import reasons, sums
     from lengthwise._methods.growth.restarts import Restarts
     from lengthwise._runtime.compiled import prepare
 
     with budget.stage("compile"):
-        prepare((sums.warm_up, beam.warm_up), budget)
+        prepare(sums.warm_up, budget)
     started, restarts = time.monotonic(), Restarts(measurements, budget)
     try:
         with budget.stage("growth"):
             restarts.run()
-    except OutOfTime:
-        reason = reasons.out_of_time(restarts.best, time.monotonic() - started)
+    except OutOfTime as stop:
+        elapsed = time.monotonic() - started
+        reason = str(stop) if isinstance(stop, StillCompiling) else reasons.out_of_time(restarts.best, elapsed)
         budget.kept = restarts.proposal(reason) if restarts.best.answer else None
         raise OutOfTime(reason) from None
     except KeyboardInterrupt:

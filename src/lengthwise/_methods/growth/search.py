@@ -9,7 +9,7 @@ import numpy as np
 from lengthwise._data.errors import OutOfTime
 from lengthwise._methods.growth import candidates, mend
 from lengthwise._methods.growth.answer import PIECE_COST, SurePiece, SurePieces
-from lengthwise._methods.growth.beam import Beam
+from lengthwise._methods.growth.beam import Beam, warm_up
 from lengthwise._methods.growth.ears import merged, with_ears
 from lengthwise._methods.growth.ends import ends_of
 from lengthwise._methods.growth.finder import CALL_COST, Finder
@@ -20,6 +20,7 @@ from lengthwise._methods.growth.queries import EarQuery, Query
 from lengthwise._methods.growth.rigid import RigidCore
 from lengthwise._methods.growth.schedule import CHEAP, SEED_COST, SHORT, Schedule
 from lengthwise._methods.growth.seeds import Steps
+from lengthwise._runtime.compiled import prepare
 
 _STALLED = 1 / 2  # calibration of the prior, on the searches since the answer last grew
 _MOST_STARTED = 256  # sure seeds from one search that are followed up
@@ -147,6 +148,8 @@ class Growth:
     def _guess(self) -> None:
         """Take one round of the beam, and admit what becomes sure in it."""
         self._announce("doubtful ears", self._beam.cost)
+        with self.finder.budget.stage("compile"):  # an easy list never waits for these kernels
+            prepare(warm_up, self.finder.budget)
         work, beam, free = self.finder.work, self._beam, self.schedule.free(None)
         pieces = (kept.piece for kept in self.answer if kept.calibration.ratio >= _STALLED)
         harvest = beam.sweep(pieces, free, self.schedule.seed_calibration.ratio)
