@@ -1,7 +1,7 @@
 """How large a problem can be: at ordinary precision, and in time and memory as it grows tenfold."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
@@ -17,12 +17,12 @@ from lengthwise._experiments.trials import recovered
 from lengthwise._simulate import family
 
 _TIME_LIMIT = 40
-_FEW_BITS_LIMIT = 20  # seconds
 _FIRST_SEED = 50  # growth was tuned on lower ones
 _FEW_BITS = (  # degree, vertices, bits and graphs
     *((3, 50, 40, 10), (3, 100, 53, 10), (3, 100, 41, 10), (3, 200, 53, 10)),
     *((4, 100, 40, 10), (4, 500, 53, 5), (6, 300, 40, 10), (10, 300, 32, 10), (10, 3000, 53, 3)),
 )
+_FARTHEST = ((3, 300, 53, 10), (10, 10000, 53, 5))
 
 
 @dataclass(frozen=True)
@@ -43,23 +43,23 @@ _PROBLEMS = (
 )
 
 
-def few_bits(settings: Settings) -> Table:
-    """Random regular graphs by `auto`, up to the sizes at which it begins to fail."""
+def regular_graphs(cases: Iterable[tuple[int, int, int, int]], limit: int, settings: Settings) -> Table:
+    """Random regular graphs by `auto`, with a `limit` in seconds on each."""
     rows = []
-    for degree, n, bits, count in ((3, 20, 53, 2),) if settings.quick else _FEW_BITS:
+    for degree, n, bits, count in ((3, 20, 53, 2),) if settings.quick else cases:
         times = []
         for seed in range(_FIRST_SEED, _FIRST_SEED + count):
             graph = family("cubic", n, seed) if degree == 3 else nx.random_regular_graph(degree, n, seed)
             truth = simulate(graph, bits, noise=1, seed=seed)
             start = perf_counter()
-            result = reconstruct(truth.lengths, noise=1, time_limit=_FEW_BITS_LIMIT)
+            result = reconstruct(truth.lengths, noise=1, time_limit=limit)
             if result.status == "solved":
                 times.append(perf_counter() - start)
                 if not recovered(result, truth):
                     raise AssertionError(f"a wrong answer for degree {degree}, n = {n}, {bits} bits, seed {seed}")
         spread = [seconds(median(times)), seconds(max(times))] if times else ["", ""]
         rows.append([str(degree), f"{n:,}", str(bits), f"{len(times)} of {count}", *spread])
-    return Table(["degree", "n", "bits", f"solved in {_FEW_BITS_LIMIT} s", "median time", "longest"], rows)
+    return Table(["degree", "n", "bits", f"solved in {limit} s", "median time", "longest"], rows)
 
 
 def tenfold(settings: Settings) -> Table:
@@ -107,4 +107,9 @@ def _stars(ends: dict[int, tuple[int, ...]]) -> Counter[frozenset[int]]:
     return Counter(map(frozenset, stars.values()))
 
 
-SECTIONS = {"few-bits": few_bits, "tenfold": tenfold, "realizer": realizer}
+SECTIONS = {
+    "few-bits": partial(regular_graphs, _FEW_BITS, 20),
+    "farthest": partial(regular_graphs, _FARTHEST, 120),
+    "tenfold": tenfold,
+    "realizer": realizer,
+}
