@@ -322,3 +322,12 @@ def test_the_beam_does_the_same_on_any_number_of_threads():
         runs.append((growth.finder.work, growth.answer.edges()))
     assert runs[0] == runs[1]
     assert len(weigh.signatures) == 1  # or it would be compiled again in mid-search
+
+
+@pytest.mark.parametrize("seed", [2, 3])
+def test_the_beam_takes_up_a_short_list_before_long_chance_cycles_have_swamped_it(seed):
+    truth = simulate(nx.random_regular_graph(3, 20, seed=seed), 28, noise=1, seed=seed)
+    growth = Growth(Finder(measure(truth.lengths, noise=1)[0], Budget()), np.ones(30, bool))
+    growth.run()
+    assert (growth.answer.largest.piece.rank, growth.unexplained) == (11, 0)
+    assert growth.longest_seed < 10

@@ -39,10 +39,13 @@ class Patience:
         """Count the work after `since` as that of the beam."""
         self._guessing += self._finder.work - max(since, self._shared_since)
 
-    def may_guess(self, guessing: float, searching: float) -> bool:
-        """Whether so much more `guessing` leaves the beam within its share, early in so much `searching`."""
+    def may_guess(self, guessing: float, searching: float, easy: bool) -> bool:
+        """Whether so much more `guessing` leaves the beam within its share, early in so much `searching`.
+
+        On a list that seems `easy`, the other searches have a head start.
+        """
         others = self._finder.work - self._shared_since - self._guessing + _EARLY * searching
-        return self._guessing + guessing < _BEAM_SHARE * (others - _HEAD_START)
+        return self._guessing + guessing < _BEAM_SHARE * (others - _HEAD_START * easy)
 
     def should_mend(self, cost: float) -> bool:
         """Whether a stalled piece is to be taken apart before a search of this `cost`."""

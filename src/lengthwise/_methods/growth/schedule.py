@@ -29,6 +29,7 @@ _SEEDS = 24  # sure cycles that are plenty to start from
 _EXHAUSTED = 0.01  # probability of having missed a relation, at which a search is not repeated
 _SWAMPED = 20_000  # relations that chance may make in one search
 _BATCH = 0.1  # of the rank of a piece: so many sure ears repay a search of its own
+_ARC_COST = 100  # sums that take as long as the beam does over one arc of a doubtful seed
 _BEST_FIT = 3  # about the factor on the odds of an ear that fits exactly
 
 
@@ -178,7 +179,8 @@ class Schedule:
         if not shape:
             self.too_large = True
             return False
-        query.cost = shape.cost + CALL_COST + EAR_COST * chance
+        arcs = 0 if sure else 2 ** min(query.terms, 2 * LONGEST_EAR)  # a longer cycle has few arcs short enough
+        query.cost = shape.cost + CALL_COST + (EAR_COST + _ARC_COST * arcs) * chance
         if sure and self._is_for_the_beam(sure, query, ratio * query.expected / (chance * query.missed)):
             self._deepen(query)
             return False

@@ -113,7 +113,7 @@ class Growth:
         if (query or starting) and any(kept.piece.floppy and kept.piece.rank >= _NESTED for kept in self.answer):
             return False  # the graph is far from random, and its flips would crowd the beam
         other = SEED_COST if starting else query.cost / query.missed if query else math.inf
-        due = self._patience.may_guess(self._beam.cost, other)
+        due = self._patience.may_guess(self._beam.cost, other, easy=self._seeds.all_sure)
         return due and not self._beam.exhausted and self._can_afford(query, self._beam.cost)
 
     def _is_urgent(self, query: EarQuery) -> bool:

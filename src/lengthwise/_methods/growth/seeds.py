@@ -15,11 +15,13 @@ class Seeds:
 
     Attributes:
         odds: That each cycle is true, in the order of finding.
+        all_sure: Whether chance has yet to give a cycle that could be doubted.
         missed: By their terms, the probability that the searches have missed any one cycle.
     """
 
     def __init__(self) -> None:
         self.odds: dict[Steps, float] = {}
+        self.all_sure = True
         self.missed: dict[int, float] = {}
         self._found: set[frozenset[int]] = set()
         self._through: defaultdict[int, list[Steps]] = defaultdict(list)
@@ -34,6 +36,7 @@ class Seeds:
         self.missed[terms] = missed * self.missed.get(terms, 1)
         self._found.update(map(lengths_of, seeds))
         sure = sorted((steps for steps, odds in seeds.items() if odds >= SURE), key=lambda steps: -seeds[steps])
+        self.all_sure &= len(sure) == len(seeds)
         for steps in sure:
             self._girth = min(self._girth, len(steps))
             for k in lengths_of(steps):
