@@ -147,10 +147,8 @@ class MeetInTheMiddle:
                 resume = probing.stop
             else:
                 suspected, resume = kernels.sift(self._probing, probing, seen, room.hits, room.suspects)
-            kept, probing = (
-                room.like(room.suspects, suspected, room.stored, size, room.kept),
-                probing._replace(first=resume),
-            )
+            probing = probing._replace(first=resume)
+            kept = room.like(room.suspects, suspected, room.stored, size, room.kept)
             if _FEWER * kept < suspected:
                 suspected = room.like(room.kept, kept, room.suspects, suspected, room.suspects)
             count, pairs = kernels.match(
