@@ -57,6 +57,17 @@ def test_a_ring_that_is_too_long_to_bend_is_left_open():
     assert any(answer.flips and not false_cycles(answer, truth) for answer in (result, *result.alternatives))
 
 
+@pytest.mark.parametrize(("bits", "whole"), [(34, False), (48, True)])
+def test_a_triangle_that_ties_three_fans_into_rings_must_pay_for_itself(bits, whole):
+    """One chance triangle on three rungs of a ring of triangles gives this graph."""
+    graph = nx.cycle_graph(3)
+    for hub in range(3):
+        rim = [(hub + 1) % 3, *range(3 + 60 * hub, 63 + 60 * hub), (hub + 2) % 3]
+        graph.add_edges_from([*nx.utils.pairwise(rim), *((hub, v) for v in rim)])
+    truth = simulate(graph, bits)
+    assert (judged(truth.lengths, truth.pairs, noise=0).explained == len(truth.lengths)) == whole
+
+
 @pytest.mark.parametrize(("bits", "closed"), [(40, False), (100, True)])
 def test_the_cycle_around_a_strip_must_pay_for_its_flips(bits, closed):
     truth = simulate(nx.circular_ladder_graph(40), bits, noise=1)

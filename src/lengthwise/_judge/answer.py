@@ -28,6 +28,7 @@ class Answer:
     relations: int = 0  # among its points, beyond those that chance gives
     recurring: Sequence[Sequence[Edge]] = ()  # then, for each difference that recurs, its pairs of vertices
     bent: tuple[Framework, ...] = ()  # other ways in which its rings may close
+    opened: tuple[Framework, ...] = ()  # and for each ring whose closing cannot be decided, the answer with it open
 
     evidence: float = 0.0
     proof: str = ""  # a clause for the reason, on why chance is ruled out

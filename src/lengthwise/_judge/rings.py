@@ -70,17 +70,16 @@ def with_missed_cycles(measurements: Measurements, answer: Answer) -> Answer:
         graph, bends = answer.framework.graph, _bends(measurements, answer.framework, ring)
         if bends.sure:
             return Answer(bends.frameworks[0], answer.proposal)
-        rivals = bends.frameworks
         if not bends.complete:
             cut = {k for k in ring.pieces[0] if {*graph[k]} != {ring.hub, ring.rim[0]}}
             opened = max(block_graphs({k: edge for k, edge in graph.items() if k not in cut}), key=len)
-            rivals = [*rivals, *filter(None, [fit(measurements, opened)])]
+            answer = replace(answer, opened=(*answer.opened, *filter(None, [fit(measurements, opened)])))
             doubt = (
                 f"its ring of {len(ring.pieces):,} pieces might close in other ways than as a wheel, which so few bits "
                 "cannot rule out, so the last alternative leaves the ring open"
             )
             answer = replace(answer, doubts=(*answer.doubts, doubt))
-        answer = replace(answer, bent=(*answer.bent, *rivals))
+        answer = replace(answer, bent=(*answer.bent, *bends.frameworks))
     return answer
 
 
