@@ -111,10 +111,6 @@ class Finder:
         """A bound on the error of the distance between two sites, unless an outlier of noise lies on the way."""
         return 2 * min(max(site.slack for site in sites), len(self.keys) * self.noise)
 
-    def usual_bound(self, terms: int) -> int:
-        """About the gap within which a true ear of `terms` lengths fits, since its errors partly cancel."""
-        return terms * self.noise // 2 + self.noise
-
     def chance(self, sums: float, terms: int, bound: int | None = None) -> float:
         """How many of so many `sums` of `terms` lengths would fall within `bound` of a given distance by chance.
 
@@ -123,6 +119,10 @@ class Finder:
         seen, foreseen = self._near_misses[terms]
         crowding = max(1, (seen - 2 * math.sqrt(foreseen)) / foreseen) if seen else 1
         return crowding * self._even_chance(sums, terms, terms * self.noise if bound is None else bound)
+
+    def chance_ears(self, pool: int, terms: int) -> float:
+        """How many sums of `terms` of `pool` lengths fit a distance like a true ear, whose errors partly cancel."""
+        return self.chance(shapes.signed_sums(pool, terms), terms, terms * self.noise // 2 + self.noise)
 
     def density(self, terms: int) -> float:
         """The probability that chance gives a sum of `terms` lengths any one key near a given distance."""

@@ -181,7 +181,8 @@ class Schedule:
             return False
         arcs = 0 if sure else 2 ** min(query.terms, 2 * LONGEST_EAR)  # a longer cycle has few arcs short enough
         query.cost = shape.cost + CALL_COST + (EAR_COST + _ARC_COST * arcs) * chance
-        if sure and self._is_for_the_beam(sure, query, ratio * query.expected / (chance * query.missed)):
+        uncapped_odds = ratio * query.expected / (chance * query.missed)
+        if sure and self._is_for_the_beam(sure, query, uncapped_odds):
             self._deepen(query)
             return False
         if sure:

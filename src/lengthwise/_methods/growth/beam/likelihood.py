@@ -58,10 +58,10 @@ class EarModel:
 
     def critical_size(self) -> float:
         """The vertices from which a skeleton grows by itself: each new one brings another, on an ear that is likely."""
-        finder, [loose], brought = self._finder, self._prior.free_ends([2]), 0.0
+        [loose], brought = self._prior.free_ends([2]), 0.0
         for terms in range(2, LONGEST_EAR + 1):
             true = self._trust * loose**2 * self._prior.paths(terms, self._pool)
-            chance = finder.chance(shapes.signed_sums(self._pool, terms), terms, finder.usual_bound(terms))
+            chance = self._finder.chance_ears(self._pool, terms)
             brought += (terms - 1) * true * probability(true / chance)
         return 1 / max(brought, 1 / self._pool)
 

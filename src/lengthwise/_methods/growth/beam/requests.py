@@ -38,7 +38,7 @@ def serve(
     for terms in range(1, min(LONGEST_EAR, len(pool)) + 1) if len(distances) else ():
         finder.budget.check()
         true = prior.paths(terms, len(pool))
-        chance = finder.chance(shapes.signed_sums(len(pool), terms), terms, finder.usual_bound(terms))
+        chance = finder.chance_ears(len(pool), terms)
         missed = catalogue.missed(distances, terms)
         gains = _gains(true, chance, sweep.least).take(grades) * missed * (missed > _EXHAUSTED)
         gains *= _echoes(terms).take(distances["shortest"])

@@ -96,10 +96,8 @@ class Sweep:
             beliefs = hypotheses.beliefs[ears["parent"]]
             np.maximum.at(self._elsewhere, ears["row"], beliefs * ears["anywhere"])
             ears["belief"] = with_ear(beliefs, ears, elsewhere[ears["row"]])[1]
-            worthy = (
-                self._merit(shares[ears["parent"]] * ears["belief"], self._vertices(hypotheses, ears)) >= self.least
-            )
-            kept.append(ears[worthy & _needed(hypotheses, ears)])
+            merits = self._merit(shares[ears["parent"]] * ears["belief"], self._vertices(hypotheses, ears))
+            kept.append(ears[(merits >= self.least) & _needed(hypotheses, ears)])
         return np.concatenate(kept)
 
     def _grow(self, hypotheses: Hypotheses, shares: Array, ears: Array, size: float) -> Hypotheses:
