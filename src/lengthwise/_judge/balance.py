@@ -70,12 +70,11 @@ class Balance(Argument):
             if len(graph) < len(self.measurements):
                 raise Refusal(_LIKELY_FOLDED)
             answer = replace(answer, doubts=(*answer.doubts, _MAY_BE_FOLDED))
-        answer = with_missed_cycles(self.measurements, answer)
-        for opened in answer.opened:  # a wheel closes at no cost, so it must not hide an ear that fails to pay
+        closed = with_missed_cycles(self.measurements, answer)
+        for opened in closed.opened:  # a wheel closes at no cost, so it must not hide an ear that fails to pay
             if weak := weak_ears(Weighing(self.measurements, replace(answer, framework=opened), self.spread)):
-                rest = {k: edge for k, edge in opened.graph.items() if k not in weak}
-                return self.parts(Answer(opened, answer.proposal), rest)
-        return [answer]
+                return self.parts(answer, {k: edge for k, edge in opened.graph.items() if k not in weak})
+        return [closed]
 
     def certain_part(self, answer: Answer) -> Answer | None:
         return firm_part(self.measurements, answer) if is_regular(self.measurements, answer) else None
