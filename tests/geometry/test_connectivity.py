@@ -3,8 +3,10 @@ from itertools import combinations
 
 import networkx as nx
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
-from lengthwise._geometry.connectivity import blocks, cut_pairs, cut_vertices, cuts, series_paths
+from lengthwise._geometry.connectivity import blocks, cut_pairs, cut_vertices, cuts, new_flips, series_paths
 
 
 def shuffled_edges(graph, rng):
@@ -65,3 +67,14 @@ def test_series_paths_run_between_branch_vertices():
     theta = [(0, 1), (0, 2), (2, 1), (0, 3), (3, 4), (4, 1)]
     assert sorted(map(sorted, series_paths(theta))) == [[0], [1, 2], [3, 4, 5]]
     assert sorted(series_paths([(0, 1), (1, 2), (2, 0)])[0]) == [0, 1, 2]
+
+
+@given(st.lists(st.sampled_from([(1, 1), (2, 0), (0, 2)]), min_size=3, max_size=12))
+def test_a_strip_of_squares_has_two_flips_at_each_rung_however_it_is_bent(squares):
+    graph, rung = nx.Graph([(0, 1)]), [0, 1]
+    for rails in squares:
+        for side, steps in enumerate(rails):
+            nx.add_path(graph, rail := [rung[side], *range(len(graph), len(graph) + steps)])
+            rung[side] = rail[-1]
+        graph.add_edge(*rung)
+    assert new_flips(list(graph.edges), ()) == 2 * (len(squares) - 1)

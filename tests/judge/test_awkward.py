@@ -75,6 +75,17 @@ def test_the_cycle_around_a_strip_must_pay_for_its_flips(bits, closed):
     assert (result.status == "solved", bool(result.flips), len(result.points) > 70) == (closed, not closed, True)
 
 
+@pytest.mark.parametrize(("bits", "closed"), [(44, False), (70, True)])
+def test_a_strip_that_is_bent_into_fans_must_pay_for_its_flips_too(bits, closed):
+    """Eight fans of three squares, in a ring. Each square has a corner with only two lengths."""
+    graph = nx.Graph()
+    for hub in range(8):
+        rim = [(hub - 1) % 8, *range(8 + 5 * hub, 13 + 5 * hub), (hub + 1) % 8]
+        graph.add_edges_from([*nx.utils.pairwise(rim), *((hub, v) for v in rim[::2])])
+    truth = simulate(graph, bits, noise=1)
+    assert (judged(truth.lengths, truth.pairs, noise=1).explained == len(truth.lengths)) == closed
+
+
 @pytest.mark.parametrize(("bits", "joined"), [(26, False), (60, True)])
 def test_blocks_that_hang_together_by_one_cycle_must_pay_for_the_joint(bits, joined):
     blocks = [nx.relabel_nodes(nx.complete_bipartite_graph(5, 5), lambda v, i=i: (v + 9 * i) % 45) for i in range(5)]

@@ -104,10 +104,16 @@ def independent_flips(pairs: Collection[Edge]) -> int:
     return min(len(pairs), len({end for pair in pairs for end in pair}))
 
 
-def new_flips(edges: Edges, old_pairs: Collection[Edge]) -> int:
-    """The flips of a block but for those at `old_pairs`. The order along a path changes no sum, so is none."""
-    branching = {vertex for vertex, around in adjacency(edges).items() if len(around) > 2}
-    return independent_flips([pair for pair in cut_pairs(edges) if branching >= {*pair} and pair not in old_pairs])
+def new_flips(edges: Sequence[Edge], old_pairs: Collection[Edge]) -> int:
+    """The flips of a block but for those at `old_pairs`.
+
+    The order along a path changes no sum, so is none. But a path can be split between the two sides of its polygon.
+    """
+    neighbours = adjacency(edges)
+    paths = ({v for k in path for v in edges[k]} for path in series_paths(edges))
+    path_at = {v: path for path in paths for v in path if len(neighbours[v]) == 2}
+    across = [(u, v) for u, v in cut_pairs(edges) if u not in path_at.get(v, ()) and v not in path_at.get(u, ())]
+    return independent_flips([pair for pair in across if pair not in old_pairs])
 
 
 def series_paths(edges: Edges) -> list[list[int]]:
