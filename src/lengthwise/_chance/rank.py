@@ -56,17 +56,21 @@ def _rank_in_units(values: Sequence[int], unit: int, error: int) -> Rank:
 def reduced_relations(values: Sequence[int], weight: int = 1) -> Floats:
     """An LLL-reduced basis of the paper's lattice Lat(values): each row has coefficients, and then their sum.
 
-    The coefficients are multiplied by `weight`. A row that is too long for floats is shortened, and is still huge.
+    The coefficients are multiplied by `weight`.
     """
     from flint import fmpz_mat
 
     size = len(values)
     rows = fmpz_mat([[0] * i + [weight] + [0] * (size - i - 1) + [x] for i, x in enumerate(values)]).lll()
-    basis = [list(map(int, row)) for row in rows.tolist()]
-    if max(map(abs, values)).bit_length() > _FLOAT_BITS:
-        shifts = (max(max(map(abs, row)).bit_length() - _FLOAT_BITS, 0) for row in basis)
-        basis = [[x >> shift for x in row] for row, shift in zip(basis, shifts, strict=True)]
-    return np.array(basis, float)
+    return as_floats([list(map(int, row)) for row in rows.tolist()])
+
+
+def as_floats(rows: list[list[int]]) -> Floats:
+    """The rows of a basis. One that is too long for floats is shortened, and is still huge."""
+    shifts = (max(max(map(abs, row)).bit_length() - _FLOAT_BITS, 0) for row in rows)
+    return np.array(
+        [[x >> shift for x in row] if shift else row for row, shift in zip(rows, shifts, strict=True)], float
+    )
 
 
 def profile(basis: Floats) -> Floats:

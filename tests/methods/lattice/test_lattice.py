@@ -11,7 +11,7 @@ from planted import recovered
 
 from lengthwise import Interrupted, reconstruct, simulate
 from lengthwise._data.errors import OutOfTime, Refusal
-from lengthwise._methods.lattice import attempts, bits_needed, propose, reduction, search
+from lengthwise._methods.lattice import attempts, bits_needed, exact, propose, reduction, search
 from lengthwise._methods.lattice.basis import Basis, PrecisionLost
 from lengthwise._methods.lattice.chance import Surprise, naming_bits
 from lengthwise._methods.lattice.relations import Relations
@@ -207,6 +207,15 @@ def test_lost_precision_shortens_the_step_and_then_turns_to_exact_arithmetic(fai
     truth = simulate(family("cubic", 50), 200, noise=1)
     assert recovered(solve(truth), truth)
     assert steps[1] < steps[0]
+
+
+def test_a_small_graph_with_flips_is_not_searched_again_once_no_cycle_can_be_hidden(monkeypatch):
+    starts = []
+    monkeypatch.setattr(attempts, "search_exactly", lambda *args: starts.append(args) or exact.search_exactly(*args))
+    graph = nx.petersen_graph()
+    nx.add_path(graph, [0, "middle", 2])
+    result = solve(simulate(graph, 64, noise=1))
+    assert (result.status, result.explained, len(starts)) == ("ambiguous", 17, 1)
 
 
 def test_too_long_a_step_is_noticed(monkeypatch):

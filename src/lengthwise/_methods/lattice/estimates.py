@@ -30,7 +30,12 @@ def bits_for_lll(n: float) -> float:
 
 def ample_bits(count: int) -> float:
     """The bits at which LLL shows every relation among `count` lengths, whatever the graph."""
-    return 32 + count * (SLOPE * count / 2 + math.log2(2 * math.sqrt(count)))
+    return 32 + count * (SLOPE * count / 2 + longest_cycle(count))
+
+
+def longest_cycle(count: int) -> float:
+    """log₂ of the norm of a cycle through all of `count` lengths, with its residual, if each has weight 1."""
+    return math.log2(2 * math.sqrt(count))
 
 
 def room_for(bits: float, lift: float = 0.0) -> int:

@@ -8,7 +8,7 @@ import math
 from itertools import compress
 
 from lengthwise._methods.lattice.basis import Basis
-from lengthwise._methods.lattice.estimates import LIFT, SLOPE
+from lengthwise._methods.lattice.estimates import LIFT, SLOPE, longest_cycle
 from lengthwise._methods.lattice.kernels import bkz, lll, qr, residuals
 from lengthwise._methods.lattice.relations import Relations
 from lengthwise._methods.lattice.sweep import Effort
@@ -111,8 +111,8 @@ class Reduction:
         basis = self._basis
         if len(basis.profile) < basis.size:  # some were admitted after the sweep
             return False
-        longest_cycle = basis.heaviest() + math.log2(2 * math.sqrt(len(basis.active)))
-        return min(basis.profile[basis.settled :], default=math.inf) > longest_cycle
+        shortest = min(basis.profile[basis.settled :], default=math.inf)
+        return shortest > basis.heaviest() + longest_cycle(len(basis.active))
 
     def _report(self) -> None:
         basis, budget = self._basis, self._budget
