@@ -1,4 +1,5 @@
 import random
+from dataclasses import replace
 
 import numpy as np
 
@@ -24,3 +25,9 @@ def test_repeats_are_no_cluster():
     rng = random.Random(0)
     lengths = [rng.getrandbits(40) for _ in range(200)]
     assert spread_of([x + error for x in lengths for error in (-1, 0, 0, 0, 1)]).mean() > 39
+
+
+def test_a_changed_list_does_not_inherit_the_spreads_of_its_original():
+    [original] = measure([3, 10, 50, 61, 200], noise=1)
+    assert spreads(original) is spreads(original)
+    assert (spreads(replace(original, lengths=tuple(x << 10 for x in original.lengths))) > spreads(original) + 9).all()

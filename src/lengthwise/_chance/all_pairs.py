@@ -1,14 +1,12 @@
 """Put a complete or nearly complete graph into the formula for evidence, on arrays."""
 
 import math
-from functools import cached_property
 
 import numpy as np
 
-from lengthwise._chance.density import earned_bits, spreads, windows
+from lengthwise._chance.density import earned_bits, windows
 from lengthwise._chance.evidence import evidence, uniform_naming
 from lengthwise._data.arrays import Indices
-from lengthwise._data.propagation import Floats
 from lengthwise._data.proposal import UNMATCHED, Assignment
 from lengthwise._geometry.pairs import Pairs
 
@@ -42,15 +40,11 @@ class PairEvidence:
         count = min(len(ends), m)
         return self._weighed(ends[:count], np.arange(count) * m // count, 0, 0.0, 1.0, math.inf)
 
-    @cached_property
-    def _spread(self) -> Floats:
-        return spreads(self._measurements)
-
     def _weighed(
         self, ends: Indices, rows: Indices, strays: int, misfit: float, scale: float, free_bits: float
     ) -> float:
         window = windows(self._measurements) + math.log2(scale)
-        spread = earned_bits(self._measurements, self._spread, window, free_bits) + window
+        spread = earned_bits(self._measurements, window, free_bits) + window
         naming = uniform_naming(ends, len(rows) + strays) + len(rows) * (self._pairs.per_pair - 1)  # and which arc
         bits = misfit / math.log(4) if self._measurements.statistical else None
         return evidence(ends, spread[rows], window[rows], naming, misfit=bits)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lengthwise._data.error_model import sigmas_in_a_bound
-from lengthwise._data.measurements import Measurements
+from lengthwise._data.measurements import Measurements, per_list
 from lengthwise._data.propagation import Floats
 
 _FEWEST_NEIGHBOURS = 4  # on each side, over which the density is smoothed; a long list uses √m
@@ -18,6 +18,7 @@ _COMMON_ZEROS = 3  # bits of trailing zeros that random digits often end in
 _WORD = 60  # bits up to which sums of a few lengths fit machine integers
 
 
+@per_list
 def spreads(measurements: Measurements) -> Floats:
     """For each length, log₂ of the range in ticks over which chance would put it, which is one over its density.
 
@@ -50,14 +51,14 @@ def windows(measurements: Measurements) -> Floats:
     return np.maximum(log2(noise) + math.log2(math.sqrt(math.tau) / sigmas_in_a_bound(measurements.error_model)), 0)
 
 
-def earned_bits(measurements: Measurements, spread: Floats, window: Floats, free_bits: float) -> Floats:
+def earned_bits(measurements: Measurements, window: Floats, free_bits: float) -> Floats:
     """For each length, the bits saved by predicting it within its `window`. Trailing zeros earn nothing."""
     lengths = measurements.arrays[0]
     zeros = log2(np.maximum(lengths & -lengths, 1))
     fives = (lengths % 5 == 0).nonzero()[0]
     zeros[fives] += log2(np.gcd(np.maximum(lengths[fives], 1), _FIVES))
     unlikely = np.where(zeros > _COMMON_ZEROS, zeros, 0)
-    return np.minimum(np.maximum(spread - np.maximum(window, unlikely), 0), max(free_bits, 0))
+    return np.minimum(np.maximum(spreads(measurements) - np.maximum(window, unlikely), 0), max(free_bits, 0))
 
 
 def whole_numbers(values: Any) -> NDArray[Any]:

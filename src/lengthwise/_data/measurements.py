@@ -1,15 +1,17 @@
 """The input as every method sees it: whole numbers of one small unit, the tick."""
 
 import math
-from collections.abc import Hashable
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, wraps
+from typing import Any, TypeVar, cast
 
 from lengthwise._data.arrays import Integers, integers
 from lengthwise._data.error_model import ErrorModel
 
 Edge = tuple[int, int]
+Value = TypeVar("Value")
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,7 @@ class Measurements:
     extra: int = 0  # and at most so many lengths with no pair
     merged: bool = False  # and that equal lengths were written once
     circumference: int | None = None  # the points lie on a circle, and the lengths are arcs
+    derived: dict[object, Any] = field(default_factory=dict, init=False, repr=False, compare=False)  # see `per_list`
 
     def __len__(self) -> int:
         return len(self.lengths)
@@ -84,3 +87,15 @@ class Measurements:
             return list(self.lengths), list(self.noise)
         half = 1 << (shift - 1)
         return [(x + half) >> shift for x in self.lengths], [-(-(bound + half) >> shift) for bound in self.noise]
+
+
+def per_list(function: Callable[[Measurements], Value]) -> Callable[[Measurements], Value]:
+    """Work out a function of a list only once, and keep the value for as long as the list. Nobody may write to it."""
+
+    @wraps(function)
+    def remembered(measurements: Measurements) -> Value:
+        if function not in measurements.derived:
+            measurements.derived[function] = function(measurements)
+        return cast(Value, measurements.derived[function])
+
+    return remembered

@@ -1,12 +1,9 @@
 """The first argument against chance, a balance of bits: the whole pays for itself, and so does each of its parts."""
 
 from dataclasses import replace
-from functools import cached_property
 
-from lengthwise._chance.density import spreads
 from lengthwise._chance.evidence import CONVINCING
 from lengthwise._data.errors import Refusal
-from lengthwise._data.propagation import Floats
 from lengthwise._data.proposal import Proposal
 from lengthwise._geometry.layout import Graph
 from lengthwise._judge.answer import Answer
@@ -34,10 +31,6 @@ _MOST_PIECES = 200  # that are laid out and weighed
 class Balance(Argument):
     """For any graph, from any method. It assumes nothing but the model of chance."""
 
-    @cached_property
-    def spread(self) -> Floats:
-        return spreads(self.measurements)
-
     def laid_out(self, proposal: Proposal) -> list[Answer]:
         parts = pieces(self.measurements, {k: edge for k, edge in enumerate(proposal.edges) if edge})
         if not parts:
@@ -53,13 +46,13 @@ class Balance(Argument):
         largest = replace(largest, framework=merge_coincident(measurements, largest.framework))
         if len(set(largest.framework.graph.values())) < len(measurements):
             used = {k for answer in answers for k in answer.framework.graph}
-            weighing = Weighing(measurements, check_genericity(measurements, largest), self.spread)
+            weighing = Weighing(measurements, check_genericity(measurements, largest))
             spare = [k for k in range(len(measurements)) if k not in used]
             largest = replace(largest, framework=attach(measurements, largest.framework, spare, weighing))
         return [largest, *rest]
 
     def beyond_chance(self, answer: Answer) -> list[Answer]:
-        weighing = Weighing(self.measurements, answer, self.spread)
+        weighing = Weighing(self.measurements, answer)
         if weighing.evidence < CONVINCING:
             raise Refusal(too_few_bits(weighing.evidence))
         graph = answer.framework.graph
@@ -72,7 +65,7 @@ class Balance(Argument):
             answer = replace(answer, doubts=(*answer.doubts, _MAY_BE_FOLDED))
         closed = with_missed_cycles(self.measurements, answer)
         for opened in closed.opened:  # a wheel closes at no cost, so it must not hide an ear that fails to pay
-            if weak := weak_ears(Weighing(self.measurements, replace(answer, framework=opened), self.spread)):
+            if weak := weak_ears(Weighing(self.measurements, replace(answer, framework=opened))):
                 return self.parts(answer, {k: edge for k, edge in opened.graph.items() if k not in weak})
         return [closed]
 

@@ -41,7 +41,7 @@ class KnownGraph(Balance):
 
     def beyond_chance(self, answer: Answer) -> list[Answer]:
         measurements, graph = self.measurements, answer.framework.graph
-        weighing = Weighing(measurements, answer, self.spread)
+        weighing = Weighing(measurements, answer)
         weak = self._unconfirmed(weighing)
         if not (search_is_proof(measurements, answer) and self._is_whole(answer)):
             if len(weak) == len(graph):

@@ -11,7 +11,6 @@ from lengthwise._chance.counting import log2_choose
 from lengthwise._chance.density import earned_bits, windows
 from lengthwise._chance.evidence import evidence, uniform_naming
 from lengthwise._data.measurements import Measurements
-from lengthwise._data.propagation import Floats
 from lengthwise._geometry.layout import Graph
 from lengthwise._judge.answer import Answer
 from lengthwise._judge.fit import standard_scores
@@ -31,14 +30,14 @@ class Weighing:
         For each length of the list, log₂ of the width of its error, and the bits saved by predicting it so closely.
     """
 
-    def __init__(self, measurements: Measurements, answer: Answer, spread: Floats) -> None:
+    def __init__(self, measurements: Measurements, answer: Answer) -> None:
         self.measurements, self.answer = measurements, answer
         graph, noise = answer.framework.graph, measurements.noise
         loosest_first = sorted(graph, key=noise.__getitem__, reverse=True)
         on_pair = {(u, v) if u < v else (v, u): k for k in loosest_first for u, v in [graph[k]]}
         self.distinct = {k: graph[k] for k in sorted(on_pair.values())}
         self.window = windows(measurements) + (np.log2(answer.scales) if answer.scales else 0)
-        self.earned = earned_bits(measurements, spread, self.window, answer.free_bits)
+        self.earned = earned_bits(measurements, self.window, answer.free_bits)
         self.size, self.spare = len(answer.framework.positions), len(measurements) - len(graph)
         self.any_pair = 2 * math.log2(self.size) - 2  # bits; with the sign of a length, they name two points
 

@@ -187,7 +187,7 @@ def _common_factor(lengths: Sequence[int], *more: int) -> int:
 def _without_errors(measurements: Measurements) -> Measurements:
     """The same lengths, in the same order, taken as exact."""
     around, sigmas = measurements.circumference, measurements.known_uncertainty
-    exact = Measurements(**{**vars(measurements), "noise": (0,) * len(measurements), "assumed": False})
+    exact = replace(measurements, noise=(0,) * len(measurements), assumed=False)
     if (factor := _common_factor(measurements.lengths, *measurements.known_points, around or 0)) == 1:
         return exact
     return replace(
