@@ -161,6 +161,16 @@ def test_equal_lengths_are_not_taken_for_repeats_among_points_with_a_relation():
     assert (result.status, "regular" in result.reason) == ("partial", True)
 
 
+@pytest.mark.parametrize(("offset", "shown"), [(0, 3), (987_654_321, 6)], ids=["related", "generic"])
+def test_strays_do_not_hide_a_relation_among_six_points(offset, shown):
+    rng = random.Random(0)
+    points = [rng.getrandbits(36) for _ in range(5)]
+    points.append(points[0] + points[1] + points[2] - points[3] - points[4] + offset)
+    pairs = [tuple(sorted(edge, key=points.__getitem__)) for edge in nx.wheel_graph(6).edges]
+    lengths = [points[v] - points[u] for u, v in pairs] + [rng.getrandbits(35) for _ in range(3)]
+    assert len(judged(lengths, pairs + [None] * 3, noise=0).points) == shown
+
+
 def test_a_symmetric_ladder_that_folds_onto_four_points_is_not_solved():
     a, b, c = 171_528_371_638, 379_929_325_667, 607_090_958_677
     points = {(0, 0): a, (1, 0): b, (0, 2): c, (0, 1): 2**41 - b, (1, 1): 2**41 - c, (1, 2): 2**41 - a}

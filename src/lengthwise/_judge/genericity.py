@@ -33,7 +33,10 @@ def check_genericity(measurements: Measurements, answer: Answer) -> Answer:
     blocks, bits = lengths_rank(measurements, sample)
     # With so many relations their determinant is a rate. A small graph has a low rank too, but no large multiples.
     is_low = blocks <= max(len(sample) // 3, 1) or (2 * blocks < len(sample) and 2 * blocks < bits)
-    dependent = 0 if is_low else sum(k in framework.graph for k in sample) - blocks  # the others may close cycles
+    forest = [k for k in sample if k in framework.graph]
+    if len(forest) < len(sample):  # the others may close cycles, or be strays, each of which adds a block
+        blocks = min(blocks, lengths_rank(measurements, forest).blocks)
+    dependent = 0 if is_low else len(forest) - blocks
 
     excess, recurring = _recurring(measurements, framework, list(framework.positions))
     if not excess and len(few := hubs(framework)) > 2:  # one relation among them is as telling as many elsewhere
