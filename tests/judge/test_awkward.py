@@ -178,6 +178,27 @@ def test_a_symmetric_ladder_that_folds_onto_four_points_is_not_solved():
     assert (len(result.points), result.status, "repeats" in result.reason) == (4, "ambiguous", True)
 
 
+@pytest.mark.parametrize(("doublets", "bits"), [(3, 22), (3, 48), (5, 18), (5, 22), (5, 48), (7, 48)])
+def test_doublets_on_two_hubs_are_not_taken_for_points_on_four(doublets, bits):
+    rng = random.Random(0)
+    points = [x + step for x in rng.sample(range(2**bits), doublets + 2) for step in (0, 2 ** (bits - 7) + 5)]
+    spokes = [(hub, v) for hub in (0, 2) for v in range(4, len(points))]
+    truth = measured(nx.Graph([(0, 1), (2, 3), *spokes]), dict(enumerate(points)))
+    result = reconstruct(truth.lengths, noise=1, method="short-cycles")
+    assert (result.status, "regular" in result.reason) == ("partial", True)
+    assert len(result.points) <= 4  # one short cycle
+
+
+@pytest.mark.parametrize("twin", [True, False])
+def test_lengths_that_all_miss_one_point_of_a_rigid_answer_alike_show_its_twin(twin):
+    rng, graph = random.Random(0), nx.complete_bipartite_graph(3, 7)
+    points = [rng.getrandbits(40) for _ in graph]
+    pairs = [tuple(sorted(edge, key=points.__getitem__)) for edge in graph.edges]
+    unplaced = points[0] + points[1] - points[2] + (0 if twin else 987_654_321)
+    lengths = [points[v] - points[u] for u, v in pairs] + [abs(x - unplaced) for x in points[3:]]
+    assert ("regular" in judged(lengths, pairs + [None] * 7, noise=0).reason) == twin
+
+
 def test_eight_symmetric_points_that_fold_onto_six_give_only_true_ones():
     x = [2442632, 9703144, 25062928, 29160380]
     x += [2**26 - y for y in reversed(x)]

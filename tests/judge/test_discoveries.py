@@ -192,4 +192,4 @@ def test_doublets_around_three_hubs_are_refused_although_nearly_every_line_fits(
     5849507 5894935 5921709 6801872 6874191 6874208 6875146 6902072 7344610 7371505 7416940 7443527 8365387 8392142
     8408769 8435494 8480786 8507876 9211136 9238110 9311228 9338236 10511860 10538512 10584027 10610936 11254823
     11281810 14191846 14218701 15256149 15282910 17359089 17385820"""  # 59 fit 15 points, of which two are false
-    assert "equal beyond chance" in reconstruct(text.split(), uncertainty=100, method="vote").reason
+    assert "spacing is regular" in reconstruct(text.split(), uncertainty=100, method="vote").reason

@@ -13,9 +13,10 @@ from typing import TypeVar
 import numpy as np
 
 from lengthwise._chance.rank import SAMPLE, Rank, rank_of
-from lengthwise._chance.recurrence import FEWEST_DISPLACED, MOST_COMPARED, displaced, recurrences
+from lengthwise._chance.recurrence import FEWEST_DISPLACED, MOST_COMPARED, SIGNIFICANT, displaced, recurrences
 from lengthwise._data.measurements import Edge, Measurements
 from lengthwise._data.propagation import Floats
+from lengthwise._geometry.connectivity import adjacency, cuts
 from lengthwise._geometry.framework import Framework
 from lengthwise._geometry.layout import FINE
 from lengthwise._judge.answer import Answer
@@ -23,6 +24,8 @@ from lengthwise._judge.answer import Answer
 Item = TypeVar("Item")
 
 _MOST_HUBS = 8  # among so few points, chance seldom gives a relation even at 20 bits
+_FEWEST_SHARED = 4  # neighbours, which two doublets need
+_AMONG_HUBS = 1e-3  # the level of significance there, where one relation may displace every other point
 _MOST_DISPLACED = 96  # left-over lengths, each tried with every difference of half as many points
 _FLOAT_BITS = 50  # of a position that survive the sums of floats
 
@@ -38,9 +41,9 @@ def check_genericity(measurements: Measurements, answer: Answer) -> Answer:
         blocks = min(blocks, lengths_rank(measurements, forest).blocks)
     dependent = 0 if is_low else len(forest) - blocks
 
-    excess, recurring = _recurring(measurements, framework, list(framework.positions))
-    if not excess and len(few := hubs(framework)) > 2:  # one relation among them is as telling as many elsewhere
-        excess, recurring = _recurring(measurements, framework, few)
+    excess, recurring = _recurring(measurements, framework, list(framework.positions), SIGNIFICANT)
+    if not excess and len(few := hubs(framework)) > 2:
+        excess, recurring = _recurring(measurements, framework, few, _AMONG_HUBS)
     excess = excess or _displaced(measurements, framework)
     answer, relations = replace(answer, free_bits=bits if is_low else math.inf), max(round(excess), dependent)
     if relations < answer.relations:  # it was cut from a larger answer, which showed more of the pattern
@@ -48,11 +51,13 @@ def check_genericity(measurements: Measurements, answer: Answer) -> Answer:
     return replace(answer, relations=relations, recurring=recurring)
 
 
-def _recurring(measurements: Measurements, framework: Framework, vertices: list[int]) -> tuple[float, list[list[Edge]]]:
+def _recurring(
+    measurements: Measurements, framework: Framework, vertices: list[int], level: float
+) -> tuple[float, list[list[Edge]]]:
     """The relations a − b = c − d among some `vertices` beyond chance, and the pairs of each recurring difference."""
     order = _spaced(sorted(vertices, key=framework.positions.__getitem__), MOST_COMPARED)
     position, _, tolerance = _in_floats(measurements, framework, order)
-    excess, groups = recurrences(position, tolerance)
+    excess, groups = recurrences(position, tolerance, level=level)
     return excess, [[(order[i], order[j]) for i, j in group.tolist()] for group in groups]
 
 
@@ -65,7 +70,8 @@ def _displaced(measurements: Measurements, framework: Framework) -> int:
     order = sorted((vertex for vertex, _ in busiest), key=framework.positions.__getitem__)
     position, span, tolerance = _in_floats(measurements, framework, order)
     lengths = (measurements.lengths[k] * FINE for k in left_out)
-    return displaced(position, np.array([x / span for x in lengths if x < 2 * span]), tolerance)
+    shares = np.array([x / span for x in lengths if x < 2 * span])
+    return displaced(position, shares, tolerance, may_flip=bool(cuts(list(framework.graph.values()))))
 
 
 def _in_floats(measurements: Measurements, framework: Framework, order: Sequence[int]) -> tuple[Floats, int, float]:
@@ -85,9 +91,18 @@ def _left_out(measurements: Measurements, framework: Framework) -> list[int]:
 
 
 def hubs(framework: Framework) -> list[int]:
-    """The few points with over one and a half times the mean number of lengths."""
+    """The few points that others hang on.
+
+    They are all the neighbours of three points alike, or have over one and a half times the mean number of lengths.
+    Where the hubs are two doublets, a point that hangs on all four may be a doublet that hangs on one of each.
+    """
     degree = Counter(chain.from_iterable(framework.graph.values()))
-    return [v for v, count in degree.most_common(_MOST_HUBS) if count * len(degree) > 3 * len(framework.graph)]
+    busiest = [v for v, count in degree.most_common(_MOST_HUBS) if count * len(degree) > 3 * len(framework.graph)]
+    if len(busiest) >= _FEWEST_SHARED or max(degree.values()) < _FEWEST_SHARED:
+        return busiest
+    around = adjacency(list(framework.graph.values())).values()
+    alike = Counter(frozenset(x) for x in around if _FEWEST_SHARED <= len(x) <= _MOST_HUBS)
+    return next((sorted(shared.union(busiest)) for shared, count in alike.most_common(1) if count > 2), busiest)
 
 
 def lengths_rank(measurements: Measurements, sample: Sequence[int]) -> Rank:
