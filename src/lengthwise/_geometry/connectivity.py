@@ -109,11 +109,12 @@ def new_flips(edges: Sequence[Edge], old_pairs: Collection[Edge]) -> int:
 
     The order along a path changes no sum, so is none. But a path can be split between the two sides of its polygon.
     """
+    if not (pairs := [pair for pair in cut_pairs(edges) if pair not in old_pairs]):
+        return 0
     neighbours = adjacency(edges)
     paths = ({v for k in path for v in edges[k]} for path in series_paths(edges))
     path_at = {v: path for path in paths for v in path if len(neighbours[v]) == 2}
-    across = [(u, v) for u, v in cut_pairs(edges) if u not in path_at.get(v, ()) and v not in path_at.get(u, ())]
-    return independent_flips([pair for pair in across if pair not in old_pairs])
+    return independent_flips([(u, v) for u, v in pairs if u not in path_at.get(v, ()) and v not in path_at.get(u, ())])
 
 
 def series_paths(edges: Edges) -> list[list[int]]:
