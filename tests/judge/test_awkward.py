@@ -171,6 +171,20 @@ def test_strays_do_not_hide_a_relation_among_six_points(offset, shown):
     assert len(judged(lengths, pairs + [None] * 3, noise=0).points) == shown
 
 
+@pytest.mark.parametrize(("contested", "status", "shown"), [(1, "ambiguous", 81), (2, "partial", 80)])
+def test_a_point_is_not_held_by_lengths_that_fit_elsewhere_as_well(contested, status, shown):
+    graph = nx.random_regular_graph(6, 80, seed=0)
+    points = dict(simulate(graph, 60).points)
+    graph.remove_edges_from(combinations(range(7), 2))
+    graph.add_edges_from((80, v) for v in range(3))
+    points[80] = points[0] + points[3] - points[4]
+    if contested == 2:
+        points[5] = points[6] + points[80] - points[1]
+    truth = measured(graph, points)
+    result = judged(truth.lengths, truth.pairs, noise=0)
+    assert (result.status, len(result.points)) == (status, shown)
+
+
 def test_a_symmetric_ladder_that_folds_onto_four_points_is_not_solved():
     a, b, c = 171_528_371_638, 379_929_325_667, 607_090_958_677
     points = {(0, 0): a, (1, 0): b, (0, 2): c, (0, 1): 2**41 - b, (1, 1): 2**41 - c, (1, 2): 2**41 - a}

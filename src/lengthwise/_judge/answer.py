@@ -27,6 +27,7 @@ class Answer:
     free_bits: float = math.inf  # the most that a length can earn, if the digits beyond are not free
     relations: int = 0  # among its points, beyond those that chance gives
     recurring: Sequence[Sequence[Edge]] = ()  # then, for each difference that recurs, its pairs of vertices
+    contested: Sequence[tuple[int, Edge]] = ()  # its lengths that also fit a pair with none, each with that pair
     bent: tuple[Framework, ...] = ()  # other ways in which its rings may close
     opened: tuple[Framework, ...] = ()  # and for each ring whose closing cannot be decided, the answer with it open
 

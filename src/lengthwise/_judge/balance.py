@@ -8,7 +8,7 @@ from lengthwise._data.proposal import Proposal
 from lengthwise._geometry.layout import Graph
 from lengthwise._judge.answer import Answer
 from lengthwise._judge.argument import Argument
-from lengthwise._judge.coincidences import attach, merge_coincident, rivals
+from lengthwise._judge.coincidences import at_needless_points, attach, contested, merge_coincident, rivals
 from lengthwise._judge.ears import weak_ears, weak_fringe
 from lengthwise._judge.fit import RESIDUAL_TOO_LARGE, fitted, pieces
 from lengthwise._judge.genericity import check_genericity
@@ -67,13 +67,17 @@ class Balance(Argument):
         for opened in closed.opened:  # a wheel closes at no cost, so it must not hide an ear that fails to pay
             if weak := weak_ears(Weighing(self.measurements, replace(answer, framework=opened))):
                 return self.parts(answer, {k: edge for k, edge in opened.graph.items() if k not in weak})
+        if closed.framework is answer.framework and not is_regular(self.measurements, closed):
+            closed = replace(closed, contested=contested(self.measurements, closed.framework))
+        if weak := at_needless_points(graph, closed.contested):
+            return self.parts(answer, {k: edge for k, edge in graph.items() if k not in weak})
         return [closed]
 
     def certain_part(self, answer: Answer) -> Answer | None:
         return firm_part(self.measurements, answer) if is_regular(self.measurements, answer) else None
 
     def rivals(self, answer: Answer) -> list[Answer]:
-        frameworks = [*rivals(self.measurements, answer.framework), *answer.bent, *answer.opened]
+        frameworks = [*rivals(self.measurements, answer.framework, answer.contested), *answer.bent, *answer.opened]
         return [replace(answer, framework=framework, doubts=()) for framework in frameworks]
 
     def parts(self, answer: Answer, graph: Graph) -> list[Answer]:

@@ -2,9 +2,9 @@
 
 import random
 from bisect import bisect_left
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from itertools import islice, pairwise
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice, pairwise
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from lengthwise._judge.weighing import Weighing
 _SLACK = 4  # typical bounds by which a fitted distance may differ from the true one; each match is then refitted
 _MOST_POINTS = 12_000  # all pairs of more points would take seconds to compare with the lengths
 _CHUNK = 2**20  # distances sorted at a time
+_MOST_CONTESTED = 1000  # lengths that fit a second pair; more are a pattern
 _MOST_RIVALS = 16  # each costs a layout, and one is enough to make an answer ambiguous
 _MOST_PAIRED = 1000  # lengths, whose million sums and differences are sorted in a tenth of a second
 _ROUNDING = 2.0**-49  # of a sum of four floats below 1
@@ -62,9 +63,25 @@ def attach(measurements: Measurements, framework: Framework, spare: list[int], w
     return (graph != framework.graph and fit(measurements, graph)) or framework
 
 
-def rivals(measurements: Measurements, framework: Framework) -> Iterator[Framework]:
-    """The answers that differ by putting one length on a pair of points that has none."""
-    for k, pair in islice(_free_pairs(measurements, framework, framework.graph), _MOST_RIVALS):
+def contested(measurements: Measurements, framework: Framework) -> list[tuple[int, Edge]]:
+    """The lengths of an answer that also fit a pair of points that has none, each with that pair."""
+    return list(islice(_free_pairs(measurements, framework, framework.graph), _MOST_CONTESTED))
+
+
+def at_needless_points(graph: Graph, contested: Sequence[tuple[int, Edge]]) -> set[int]:
+    """The lengths at each point that the others can do without, since all but one of them fit elsewhere as well."""
+    if not (ends := Counter(chain.from_iterable(graph[k] for k in dict(contested)))):
+        return set()
+    degree = Counter(chain.from_iterable(graph.values()))
+    needless = {vertex for vertex, count in ends.items() if count + 1 >= degree[vertex] > 2}
+    return {k for k, edge in graph.items() if not needless.isdisjoint(edge)}
+
+
+def rivals(
+    measurements: Measurements, framework: Framework, contested: Sequence[tuple[int, Edge]]
+) -> Iterator[Framework]:
+    """The answers that differ by putting one `contested` length on its other pair."""
+    for k, pair in contested[:_MOST_RIVALS]:
         graph = {**framework.graph, k: pair}
         if len(max(blocks(list(graph.values())), key=len, default=())) == len(graph) and (
             rival := fit(measurements, graph)
