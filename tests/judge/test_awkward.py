@@ -185,6 +185,15 @@ def test_a_point_is_not_held_by_lengths_that_fit_elsewhere_as_well(contested, st
     assert (result.status, len(result.points)) == (status, shown)
 
 
+def test_equal_lengths_on_one_pair_do_not_make_a_core_of_triplets_large():
+    points = [x + step for x in (0, 1879968, 1891258, 2354178) for step in (0, 27908, 110673)]
+    ends = "3-6 5-8 4-7 3-4 9-10 6-7 3-7 4-5 1-2 9-11 3-5 0-2 6-8 8-9 5-10 7-9 8-11 7-10 5-11 6-10 3-10 4-11 6-11 2-6"
+    ends += " 1-4 2-5 0-6 2-8 0-7 1-5 1-8 0-5 0-8 2-9 1-9 2-11 1-10 0-9 0-10 1-11 0-11"
+    truth = measured(nx.Graph(tuple(map(int, x.split("-"))) for x in ends.split()), dict(enumerate(points)))
+    result = reconstruct(truth.lengths, noise=1, method="growth")
+    assert ("regular" in result.reason, len(result.points)) == (True, 5)  # a clique; the core of seven has two false
+
+
 def test_a_symmetric_ladder_that_folds_onto_four_points_is_not_solved():
     a, b, c = 171_528_371_638, 379_929_325_667, 607_090_958_677
     points = {(0, 0): a, (1, 0): b, (0, 2): c, (0, 1): 2**41 - b, (1, 1): 2**41 - c, (1, 2): 2**41 - a}

@@ -26,7 +26,7 @@ FEWEST_UNFOLDED = 7  # points; a symmetric pattern can fold onto fewer, and leav
 _HELD = 4  # lengths that place a point; with three, one point in a hundred of a symmetric pattern is false
 _POINTS_PER_COINCIDENCE = 20  # a few relations among many points, in a rigid answer, are no pattern
 _NEARLY_ALL = 0.9  # of the lengths, which such an answer must explain, or else the pattern may lie in the rest
-_MOST = 0.6  # of the lengths, which a core must explain for its own recurrences to show the whole pattern
+_MOST = 0.6  # of the lengths, each on a pair of its own, which a core must have to show the whole pattern
 _MOST_RECURRENCES = 3  # a difference that recurs more often is a translation of the pattern
 _SLIDING = 1 / 4  # and so is one whose points have this share of all the ends of lengths
 _STARTS = 50  # vertices from which a clique or a short cycle is sought
@@ -60,7 +60,7 @@ def firm_part(measurements: Measurements, answer: Answer) -> Answer:
         return lengths_rank(measurements, forest).blocks == len(forest)
 
     cores = [] if _can_slide(answer) else [held_core(everything)]
-    large = (core for core in cores if len(among(core)) >= _MOST * len(measurements))
+    large = (core for core in cores if len(set(among(core).values())) >= _MOST * len(measurements))
     small = filter(is_generic, chain(_cliques(uncontested), _short_cycles(uncontested), _short_cycles(everything)))
     kept = next(chain(large, small), set())
     if not kept or not (framework := fit(measurements, among(kept))):
