@@ -8,7 +8,7 @@ from lengthwise._data.proposal import Proposal
 from lengthwise._geometry.layout import Graph
 from lengthwise._judge.answer import Answer
 from lengthwise._judge.argument import Argument
-from lengthwise._judge.coincidences import at_needless_points, attach, contested, merge_coincident, rivals
+from lengthwise._judge.coincidences import at_needless_points, attach, contested_lengths, merge_coincident, rivals
 from lengthwise._judge.ears import weak_ears, weak_fringe
 from lengthwise._judge.fit import RESIDUAL_TOO_LARGE, fitted, pieces
 from lengthwise._judge.genericity import check_genericity
@@ -57,7 +57,7 @@ class Balance(Argument):
             raise Refusal(too_few_bits(weighing.evidence))
         graph = answer.framework.graph
         if weak := weak_ears(weighing) or weak_fringe(weighing) or weak_strip(weighing):
-            return self.parts(answer, {k: edge for k, edge in graph.items() if k not in weak})
+            return self.parts(answer, graph, weak)
         answer = replace(answer, evidence=weighing.evidence, proof=by_evidence(weighing.evidence))
         if len(weighing.distinct) < len(graph) and weighing.size < FEWEST_UNFOLDED:
             if len(graph) < len(self.measurements):
@@ -66,11 +66,11 @@ class Balance(Argument):
         closed = with_missed_cycles(self.measurements, answer)
         for opened in closed.opened:  # a wheel closes at no cost, so it must not hide an ear that fails to pay
             if weak := weak_ears(Weighing(self.measurements, replace(answer, framework=opened))):
-                return self.parts(answer, {k: edge for k, edge in opened.graph.items() if k not in weak})
+                return self.parts(answer, opened.graph, weak)
         if closed.framework is answer.framework and not is_regular(self.measurements, closed):
-            closed = replace(closed, contested=contested(self.measurements, closed.framework))
+            closed = replace(closed, contested=contested_lengths(self.measurements, closed.framework))
         if weak := at_needless_points(graph, closed.contested):
-            return self.parts(answer, {k: edge for k, edge in graph.items() if k not in weak})
+            return self.parts(answer, graph, weak)
         return [closed]
 
     def certain_part(self, answer: Answer) -> Answer | None:
@@ -80,9 +80,10 @@ class Balance(Argument):
         frameworks = [*rivals(self.measurements, answer.framework, answer.contested), *answer.bent, *answer.opened]
         return [replace(answer, framework=framework, doubts=()) for framework in frameworks]
 
-    def parts(self, answer: Answer, graph: Graph) -> list[Answer]:
-        """What holds together of a `graph` that was cut out of an answer."""
-        if not (frameworks := fitted(self.measurements, pieces(self.measurements, graph))):
+    def parts(self, answer: Answer, graph: Graph, weak: set[int]) -> list[Answer]:
+        """What holds together of an answer's `graph` without the `weak` lengths."""
+        rest = {k: edge for k, edge in graph.items() if k not in weak}
+        if not (frameworks := fitted(self.measurements, pieces(self.measurements, rest))):
             raise Refusal(_WEAK_PARTS)
         return [
             replace(answer, framework=framework, scales=None, error_scale=1, consistency=1) for framework in frameworks

@@ -63,7 +63,7 @@ def attach(measurements: Measurements, framework: Framework, spare: list[int], w
     return (graph != framework.graph and fit(measurements, graph)) or framework
 
 
-def contested(measurements: Measurements, framework: Framework) -> list[tuple[int, Edge]]:
+def contested_lengths(measurements: Measurements, framework: Framework) -> list[tuple[int, Edge]]:
     """The lengths of an answer that also fit a pair of points that has none, each with that pair."""
     return list(islice(_free_pairs(measurements, framework, framework.graph), _MOST_CONTESTED))
 

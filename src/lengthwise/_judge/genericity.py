@@ -71,7 +71,10 @@ def _displaced(measurements: Measurements, framework: Framework) -> int:
     position, span, tolerance = _in_floats(measurements, framework, order)
     lengths = (measurements.lengths[k] * FINE for k in left_out)
     shares = np.array([x / span for x in lengths if x < 2 * span])
-    return displaced(position, shares, tolerance, may_flip=bool(cuts(list(framework.graph.values()))))
+    count = displaced(position, shares, tolerance, may_flip=False)
+    if count and cuts(list(framework.graph.values())):  # which take long to find in a large graph
+        return displaced(position, shares, tolerance, may_flip=True)
+    return count
 
 
 def _in_floats(measurements: Measurements, framework: Framework, order: Sequence[int]) -> tuple[Floats, int, float]:

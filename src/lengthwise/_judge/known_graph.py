@@ -47,7 +47,7 @@ class KnownGraph(Balance):
             if len(weak) == len(graph):
                 raise Refusal(too_few_bits(min(weighing.evidence, CONVINCING - 1)))
             if weak:
-                return self.parts(answer, {k: edge for k, edge in graph.items() if k not in weak})
+                return self.parts(answer, graph, weak)
             answer = answer.remarking(self._blunders(answer))
             return [replace(answer, evidence=weighing.evidence, proof=by_evidence(weighing.evidence))]
         proof = BY_EXHAUSTION
